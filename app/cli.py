@@ -1,8 +1,7 @@
 """The `sommerfeld` command. Heavy imports stay inside the commands, so that `--help` answers at once."""
 
-import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -18,15 +17,23 @@ def main() -> None:
 
 @cli.command()
 def serve(
-    host: Annotated[str, typer.Option(envvar="SOMMERFELD_HOST", help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(envvar="SOMMERFELD_PORT", min=0, max=65535, help="The port.")] = 8000,
+    host: Annotated[str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")] = None,
+    port: Annotated[int | None, typer.Option(min=0, max=65535, help="The port.", show_default="8000")] = None,
 ) -> None:
-    """Start the service. Its API is described at /docs."""
-    # Requests already run side by side, so a BLAS thread pool under each would only contend with them.
-    _use_one_blas_thread()
-    import uvicorn
+    """Start the service. Its other settings are SOMMERFELD_* variables."""
+    from pydantic import ValidationError
 
-    uvicorn.run("app.main:app", host=host, port=port)
+    from app.settings import Settings, faults
+
+    given: dict[str, Any] = {name: value for name, value in (("host", host), ("port", port)) if value is not None}
+    try:
+        settings = Settings(**given)
+    except ValidationError as error:
+        typer.echo("\n".join(faults(error)), err=True)
+        raise typer.Exit(2) from None
+    from app import server
+
+    server.serve(settings)
 
 
 @filters.command()
@@ -36,8 +43,6 @@ def regenerate(
     ] = None,
 ) -> None:
     """Design the bank's own filters anew, and write them in libdlf's text format."""
-    # The rounding, and so the weights, are then those that the service gives.
-    _use_one_blas_thread()
     from services.filters.bank import DESIGNED_FOLDER
     from services.filters.regenerate import regenerate
 
@@ -47,8 +52,3 @@ def regenerate(
             typer.echo(f"{path.name}: spacing {design.chosen.spacing:g}, shift {design.chosen.shift:g}; {reaches}")
     except OSError as error:
         raise typer.BadParameter(f"{error}. Give a folder that can be written.", param_hint="--folder") from None
-
-
-def _use_one_blas_thread() -> None:
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")

@@ -1,18 +1,20 @@
 """The ASGI application."""
 
-import logging
-import threading
 from collections.abc import AsyncIterator
-from concurrent.futures import Future
 from contextlib import asynccontextmanager
 
 from fastapi import FastAPI
+from fastapi.concurrency import run_in_threadpool
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
 from app import openapi, problems
-from app.routes import computing, filters, health
+from app.output.negotiation import WARNINGS_HEADER
+from app.routes import computing, filters, health, jobs
+from app.serving.observer import ID_HEADER, Observer
+from app.serving.service import Service
+from app.settings import Settings
 from schemas.results import VERSION
-from services import startup
 
 DESCRIPTION = """
 Fields in layered media. Every computed value comes with its estimated absolute `error`, and a value that
@@ -23,26 +25,14 @@ Units are SI, and angles are in degrees. Wherever a list of numbers is taken, so
 """
 
 
-def _load(loading: Future[None]) -> None:
-    try:
-        startup.load()
-    except Exception as error:
-        logging.getLogger("uvicorn.error").exception("The filters and kernels failed to load")
-        loading.set_exception(error)
-    else:
-        logging.getLogger("uvicorn.error").info("Filters and kernels are loaded: ready")
-        loading.set_result(None)
-
-
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    # In the background, so that /healthz answers during a first start's compile.
-    app.state.loading = Future()
-    threading.Thread(target=_load, args=(app.state.loading,), daemon=True).start()
+    app.state.service.start()
     yield
+    await run_in_threadpool(app.state.service.stop)
 
 
-def create_app() -> FastAPI:
+def create_app(settings: Settings | None = None) -> FastAPI:
     app: FastAPI = FastAPIOffline(
         title="Sommerfeld",
         version=VERSION,
@@ -53,11 +43,22 @@ def create_app() -> FastAPI:
         # Swagger UI would otherwise ask an outside validator for its badge.
         swagger_ui_parameters={"validatorUrl": None},
     )
+    app.state.service = service = Service(settings or Settings())
     problems.install(app)
-    for routes in (computing, filters, health):
+    for routes in (computing, filters, jobs, health):
         app.include_router(routes.router)
-    openapi.add_schemas(app)
+    openapi.complete(app)
+    app.add_middleware(Observer, service.metrics)
+    if origins := service.settings.cors_origins:
+        exposed = ["Location", "Preference-Applied", "Retry-After", ID_HEADER, WARNINGS_HEADER]
+        methods = ["GET", "POST", "DELETE"]
+        app.add_middleware(CORSMiddleware, origins, allow_methods=methods, allow_headers=["*"], expose_headers=exposed)
     return app
 
 
-app = create_app()
+def __getattr__(name: str) -> FastAPI:
+    """`app`, for `uvicorn app.main:app`. It is made on demand, so that importing this module reads no settings."""
+    if name != "app":
+        raise AttributeError(name)
+    globals()[name] = app = create_app()
+    return app

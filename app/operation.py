@@ -5,38 +5,52 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, get_type_hints
 
+import orjson
 from pydantic import BaseModel
 
 from app import soundings
 from app.examples import Examples
-from app.formats import to_json
+from app.output.answer import Answer
+from app.output.json_text import to_json
 from app.validation import read_json, read_query, validate
 from schemas.base import RefusalError
+from schemas.earth import ManyModels
 from schemas.reading import ReadResult
 from schemas.results import Result
 from schemas.soundings import Fits, Soundings
+from services.readers.cost import file_cost
+from services.work import Cost
+
+Query = Sequence[tuple[str, str]]
+Compute = Callable[[], Result]
 
 
 @dataclass(frozen=True)
 class Call:
     """A valid request, ready to be computed."""
 
-    request: BaseModel
-    compute: Callable[[], Result]
-    response: type[Result]
+    request: BaseModel | None
+    compute: Compute
+    cost: Cost
+    chunks: int = 1
+    """Its models or soundings. More than one are shared out through `cores.spread`."""
+
+    def answer(self) -> Answer:
+        return Answer(self.compute(), self.request)
 
 
 @dataclass(frozen=True)
 class Operation:
     """A service function, request in and response out, whose annotations give its schemas.
 
-    One that has a `file` parameter gets the raw body in it, and its request from the query. Each of its examples
-    is a `file` and its `options`.
+    One that has a `file` parameter gets the raw body in it, and its request from the query. Its `cost` is that of the
+    file, and each of its examples is a `file` and its `options`.
     """
 
     path: str
     summary: str
     service: Callable[..., Result]
+    cost: Callable[[Any], Cost]
     examples: Examples
     reader: Callable[..., ReadResult] | None = None
     """An inversion with one also takes that service's files."""
@@ -71,20 +85,32 @@ class Operation:
     def file_options(self) -> type[BaseModel] | None:
         return self.request if self.reads_file else _request_of(self.reader) if self.reader else None
 
-    def prepare(self, body: bytes, query: Sequence[tuple[str, str]] = ()) -> Call:
+    def reading_cost(self, body: bytes) -> Cost:
+        """What `prepare` takes. JSON counts as free, so that its refusals never wait for heavy work."""
+        return file_cost(body) if self.reader and soundings.is_file(body) else Cost(0)
+
+    def prepare(self, body: bytes, query: Query = ()) -> Call:
         options = read_query(query)
         if self.reads_file:
             request = validate(self.request, options, strict=False)
-            return Call(request, partial(self.service, body, request), self.response)
+            return Call(request, partial(self.service, body, request), self.cost(body))
         if self.takes_many:
             return self._prepare_inversion(body, options)
         if options:
             raise RefusalError(next(iter(options)), "This route takes only `format` in its query. Put it in the body.")
         return self._call(read_json(body))
 
+    def revive(self, body: bytes, query: Query, result: bytes) -> Answer:
+        """A request, and the JSON of its result, back into what every format is written from."""
+        document = orjson.loads(result)
+        if self.takes_many and "soundings" in document:
+            return Answer(self.many_responses.model_validate(document))
+        return Answer(self.response.model_validate(document), self.prepare(body, query).request)
+
     def _call(self, document: Any) -> Call:
         request = validate(self.request, document)
-        return Call(request, partial(self.service, request), self.response)
+        models = len(request.earths) if isinstance(request, ManyModels) else 1
+        return Call(request, partial(self.service, request), self.cost(request), models)
 
     def _prepare_inversion(self, body: bytes, options: dict[str, str]) -> Call:
         read = None
@@ -95,11 +121,9 @@ class Operation:
         document = soundings.with_options(read_json(body), options)
         if not (isinstance(document, dict) and "soundings" in document):
             return self._call(document)
-        many = validate(Soundings, document)
-        requests = soundings.validate_each(self.request, many)
-        return Call(
-            many, partial(soundings.invert_each, self.service, requests, self.many_responses, read), self.many_responses
-        )
+        requests = soundings.validate_each(self.request, validate(Soundings, document))
+        compute = partial(soundings.invert_each, self.service, requests, self.many_responses, read)
+        return Call(None, compute, soundings.cost_of_all(self.cost, requests), len(requests))
 
 
 def _request_of(service: Callable[..., Result]) -> type[BaseModel]:

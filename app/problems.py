@@ -1,6 +1,5 @@
 """Every refusal and failure as an RFC 9457 problem document."""
 
-from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
 
@@ -13,10 +12,16 @@ from schemas.problem import Fault, Problem
 
 MEDIA_TYPE = "application/problem+json"
 
+# The text of these is written for the client. That of any other exception stays in the log.
+EXPECTED = (RefusalError, InvalidRequestError, HTTPException)
+
 
 def install(app: FastAPI) -> None:
-    for kind in (RefusalError, InvalidRequestError, HTTPException, Exception):
-        app.add_exception_handler(kind, _handle)
+    async def handle(_: Request, error: Exception) -> Response:
+        return respond(error)
+
+    for kind in EXPECTED:
+        app.add_exception_handler(kind, handle)
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -25,22 +30,27 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
     return {status: {"description": HTTPStatus(status).phrase, "content": content} for status in statuses}
 
 
-async def _handle(_: Request, error: Exception) -> Response:
+def respond(error: Exception | Problem) -> Response:
+    problem = error if isinstance(error, Problem) else describe(error)
+    headers = error.headers if isinstance(error, HTTPException) else None
+    return Response(problem.model_dump_json(), problem.status, headers, MEDIA_TYPE)
+
+
+def describe(error: Exception) -> Problem:
     match error:
         case RefusalError():
             return _refusal([Fault(field=error.field, message=error.message)])
         case InvalidRequestError():
             return _refusal(error.faults)
         case HTTPException():
-            return _problem(error.status_code, error.detail, [], error.headers)
+            return with_status(error.status_code, error.detail)
         case _:
-            return _problem(500, "The service failed on this request. Its log has the cause.", [])
+            return with_status(500, "The service failed on this request. Its log has the cause, by X-Request-ID.")
 
 
-def _refusal(faults: list[Fault]) -> Response:
-    return _problem(422, " ".join(f"{fault.field}: {fault.message}" for fault in faults), faults)
+def with_status(status: int, detail: str, *faults: Fault) -> Problem:
+    return Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=list(faults))
 
 
-def _problem(status: int, detail: str, faults: list[Fault], headers: Mapping[str, str] | None = None) -> Response:
-    problem = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=faults)
-    return Response(problem.model_dump_json(), status, headers, MEDIA_TYPE)
+def _refusal(faults: list[Fault]) -> Problem:
+    return with_status(422, " ".join(f"{fault.field}: {fault.message}" for fault in faults), *faults)

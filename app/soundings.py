@@ -16,9 +16,10 @@ from schemas.reading import ReadResult
 from schemas.results import Meta, Notice, Result
 from schemas.soundings import Failure, Fits, Soundings
 from services import cores
-from services.work import StoppedError
+from services.work import Cost, StoppedError, checkpoint
 
 _LOG = logging.getLogger("sommerfeld")
+_RESULT_BYTES = 60_000
 
 
 def is_file(body: bytes) -> bool:
@@ -45,6 +46,7 @@ def validate_each(schema: type[BaseModel], many: Soundings) -> list[BaseModel | 
     shared = {name: value for name, value in (many.model_extra or {}).items() if name not in ReadResult.model_fields}
     requests: list[BaseModel | Failure] = []
     for own in many.soundings:
+        checkpoint()
         body = shared | own if isinstance(own, dict) else own
         try:
             requests.append(validate(schema, body))
@@ -53,6 +55,13 @@ def validate_each(schema: type[BaseModel], many: Soundings) -> list[BaseModel | 
             requests.append(Failure(name=name[:200] if isinstance(name, str) else None, errors=error.faults))
     _require_a_survivor(requests)
     return requests
+
+
+def cost_of_all(cost: Callable[[Any], Cost], requests: list[BaseModel | Failure]) -> Cost:
+    """Every core holds one sounding's work, and every result is held to the end."""
+    costs = [cost(request) for request in requests if not isinstance(request, Failure)]
+    working = sum(sorted(each.bytes for each in costs)[-cores.count() :])
+    return Cost(sum(each.seconds for each in costs), working + _RESULT_BYTES * len(costs), "soundings")
 
 
 def invert_each(

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails, from_json
 
 from schemas.base import RefusalError
+from schemas.limits import MAX_JSON_CONTAINERS, MAX_JSON_DEPTH
 from schemas.problem import Fault
 
 Request = TypeVar("Request", bound=BaseModel)
@@ -47,9 +48,13 @@ class InvalidRequestError(Exception):
 
 def read_json(body: bytes) -> Any:
     """A body is JSON, whatever its content type says."""
+    if len(body) > MAX_JSON_CONTAINERS and body.count(b"[") + body.count(b"{") > MAX_JSON_CONTAINERS:
+        raise RefusalError("body", f"It has over {MAX_JSON_CONTAINERS} lists and objects. Split the request.")
     try:
         return from_json(body.removeprefix(b"\xef\xbb\xbf"))
     except ValueError as error:
+        if "recursion limit" in str(error):  # The parser's own.
+            raise RefusalError("body", f"It is nested over {MAX_JSON_DEPTH} deep. /docs shows its shape.") from None
         raise RefusalError("body", f"It is not JSON: {error}. Send one JSON object, in UTF-8.") from None
 
 

@@ -1,6 +1,9 @@
 """The largest request that is accepted. Each limit is checked before the work that it bounds."""
 
 MAX_BODY_BYTES = 32 * 2**20
+# Lists and objects in a JSON body, each of which takes twenty times its text once it is parsed, and their depth.
+MAX_JSON_CONTAINERS = 1_000_000
+MAX_JSON_DEPTH = 200
 MAX_LAYERS = 1000
 MAX_AXIS_LENGTH = 100_000
 MAX_RESULT_VALUES = 1_000_000

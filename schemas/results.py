@@ -3,6 +3,7 @@
 from importlib.metadata import version
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field, GetCoreSchemaHandler, WithJsonSchema
 from pydantic_core import CoreSchema, core_schema
 
@@ -13,12 +14,12 @@ VERSION = version("sommerfeld")
 
 
 class Computed:
-    """Marks an array that a service has made. It is written as nested lists without being checked again."""
+    """Marks an array that a service has made. It is not checked again, and is written as nested lists."""
 
     @staticmethod
     def __get_pydantic_core_schema__(_: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         writer = core_schema.plain_serializer_function_ser_schema(lambda array: array.tolist())
-        return core_schema.any_schema(serialization=writer)
+        return core_schema.no_info_plain_validator_function(np.asarray, serialization=writer)
 
     @staticmethod
     def __get_pydantic_json_schema__(*_: Any) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Chunks of work on every core: in threads, and in spare processes where Python's lock would hold threads back."""
 
+import math
 import multiprocessing
 import os
 import queue
@@ -11,6 +12,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any, TypeVar
 
 from services import startup, work
@@ -23,15 +25,37 @@ _MOST_SPARES, _IDLE_SECONDS = 7, 120
 _POLL_SECONDS = 0.1
 
 
+_chosen: int | None = None
+
+
+def use(cores: int | None) -> None:
+    """Use this many cores from now on, or all that there are."""
+    global _chosen
+    _chosen = cores
+
+
 def count() -> int:
-    """The cores to use: `SOMMERFELD_THREADS`, or all that this process may run on."""
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return int(os.environ.get("SOMMERFELD_THREADS") or available)
+    return _chosen or _available()
 
 
 @cache
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(count(), "chunk")
+def _available() -> int:
+    """The cores that this process may run on, or as many as its container's quota pays for."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return min(allowed, math.ceil(int(quota) / int(period)))
+    return allowed
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, "chunk")
+
+
+@cache
+def _spares(cores: int) -> "_Spares":
+    return _Spares(min(cores - 1, _MOST_SPARES))
 
 
 def spread(function: Callable[[Chunk], Outcome], chunks: Sequence[Chunk], holds_lock: bool = False) -> list[Outcome]:
@@ -54,7 +78,8 @@ def spread(function: Callable[[Chunk], Outcome], chunks: Sequence[Chunk], holds_
                 failures.append(error)
 
     # The caller works too, so a request goes on at one core's pace when other requests fill the pool.
-    others = [_pool().submit(drain, _SPARES.run if holds_lock else _call) for _ in range(min(count(), len(chunks)) - 1)]
+    run = _spares(count()).run if holds_lock else _call
+    others = [_pool(count()).submit(drain, run) for _ in range(min(count(), len(chunks)) - 1)]
     drain(_call)
     for other in others:
         if not other.cancel():
@@ -65,7 +90,11 @@ def spread(function: Callable[[Chunk], Outcome], chunks: Sequence[Chunk], holds_
 
 
 def in_turn(function: Callable[[Chunk], Outcome], chunks: Sequence[Chunk]) -> list[Outcome]:
-    return [function(chunk) for chunk in chunks]
+    outcomes = []
+    for chunk in chunks:
+        work.checkpoint()
+        outcomes.append(function(chunk))
+    return outcomes
 
 
 def _call(function: Callable[[Chunk], Outcome], chunk: Chunk) -> Outcome:
@@ -75,9 +104,9 @@ def _call(function: Callable[[Chunk], Outcome], chunk: Chunk) -> Outcome:
 class _Spares:
     """Processes that start when they are first of use. No chunk waits for one: until one is ready it runs here."""
 
-    def __init__(self) -> None:
+    def __init__(self, most: int) -> None:
         self._ready: queue.SimpleQueue[Connection] = queue.SimpleQueue()
-        self._vacancies = threading.Semaphore(max(min(count() - 1, _MOST_SPARES), 0))
+        self._vacancies = threading.Semaphore(most)
 
     def run(self, function: Callable[[Chunk], Outcome], chunk: Chunk) -> Outcome:
         try:
@@ -136,6 +165,3 @@ def _serve(pipe: Connection, _first: object) -> None:
             except Exception as error:
                 outcome = error
             pipe.send(outcome)
-
-
-_SPARES = _Spares()

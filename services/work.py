@@ -1,4 +1,4 @@
-"""The request that this thread serves, as the science sees it: its limits, its progress, and whether to stop."""
+"""The request that this thread serves, as the science sees it: its cost, its progress, and whether to stop."""
 
 import math
 import time
@@ -11,6 +11,18 @@ from typing import Any
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 
 
+@dataclass(frozen=True)
+class Cost:
+    """What a request is expected to take, judged from its sizes before any of the work is done."""
+
+    seconds: float
+    """On one core."""
+    bytes: float = 0
+    """The most that it holds at one time."""
+    field: str = "body"
+    """What to make smaller, when it is too much."""
+
+
 class StoppedError(Exception):
     """The work is no longer wanted."""
 
@@ -21,11 +33,13 @@ class OverdueError(StoppedError):
 
 @dataclass
 class Work:
+    label: str | None = None
+    """Its name in the log."""
     deadline: float = math.inf
     """On the clock of `time.monotonic`."""
     is_wanted: Callable[[], bool] = lambda: True
     progress: float = 0.0
-    """From 0 to 1."""
+    """The share of its chunks that are done."""
     mapper: Mapper | None = None
     """What runs its chunks, if not this machine's cores."""
 

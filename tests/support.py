@@ -6,15 +6,13 @@ from functools import partial
 import numpy as np
 from scipy.special import cosdg, sindg
 
-from app.formats import to_json
-from app.operations import OPERATIONS
-
-_BY_PATH = {operation.path: operation for operation in OPERATIONS}
+from app.operations import BY_PATH
+from app.output.json_text import to_json
 
 
 def call(path, **request):
     body = json.dumps(request, default=lambda array: array.tolist()).encode()
-    return json.loads(to_json(_BY_PATH[path].prepare(body).compute()))
+    return json.loads(to_json(BY_PATH[path].prepare(body).compute()))
 
 
 resistivity = partial(call, "/v1/resistivity/forward")

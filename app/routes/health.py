@@ -1,27 +1,36 @@
-"""Whether the process is up, and whether it is ready to compute."""
+"""Whether the process is up, whether it is ready to compute, and how it is doing."""
 
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST
 
 from app import problems
+from app.serving.service import service_of
 
 router = APIRouter(tags=["health"])
 
 
-def require_ready(request: Request) -> None:
-    """Refuse at once while the kernels load, so that no request waits for a compile."""
-    loading = request.app.state.loading
-    if not loading.done():
-        raise HTTPException(503, "The kernels are still loading. Try again soon.", {"Retry-After": "1"})
-    if loading.exception() is not None:
-        raise HTTPException(503, "The kernels failed to load. The service's log has the cause.")
-
-
-@router.get("/healthz", summary="Is the process up?")
+@router.get("/healthz", summary="Is the process up?", operation_id="healthz")
 async def healthz() -> dict[str, str]:
     return {"status": "up"}
 
 
-@router.get("/readyz", summary="Are the filters and kernels loaded?", responses=problems.documented(503))
+@router.get(
+    "/readyz", summary="Are the filters and kernels loaded?", operation_id="readyz", responses=problems.documented(503)
+)
 async def readyz(request: Request) -> dict[str, str]:
-    require_ready(request)
+    service_of(request).require_ready()
     return {"status": "ready"}
+
+
+@router.get(
+    "/metrics",
+    summary="Metrics for Prometheus",
+    operation_id="metrics",
+    response_class=PlainTextResponse,
+    responses=problems.documented(401),
+)
+def metrics(request: Request) -> Response:
+    service = service_of(request)
+    service.access.identify(request)
+    return Response(service.metrics.text(), media_type=CONTENT_TYPE_LATEST)

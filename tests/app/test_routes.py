@@ -1,5 +1,4 @@
 import re
-from concurrent.futures import Future
 
 import libdlf
 import numpy as np
@@ -15,11 +14,10 @@ EXAMPLES = [pytest.param(each, body, id=title) for each in OPERATIONS for title,
 
 def test_until_the_kernels_are_loaded_only_health_answers():
     app = create_app()
-    app.state.loading = Future()
     starting = TestClient(app)
     assert [starting.get(path).status_code for path in ("/healthz", "/readyz")] == [200, 503]
     assert starting.post("/v1/loops/forward").headers["retry-after"] == "1"
-    app.state.loading.set_result(None)
+    app.state.service.loading.set_result(None)
     assert starting.get("/readyz").status_code == 200
 
 

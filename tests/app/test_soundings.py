@@ -66,8 +66,7 @@ def test_the_example_files_are_fitted(client, method, name, query):
 
 
 def test_a_spare_process_takes_chunks_and_hands_back_results_and_refusals(monkeypatch):
-    monkeypatch.setenv("SOMMERFELD_THREADS", "2")
-    monkeypatch.setattr(cores, "_SPARES", cores._Spares())
+    monkeypatch.setattr(cores, "count", lambda: 2)
     for _ in range(300):
         processes = cores.spread(_process_after, [0.05] * 4, holds_lock=True)
         if set(processes) != {os.getpid()}:
@@ -75,7 +74,7 @@ def test_a_spare_process_takes_chunks_and_hands_back_results_and_refusals(monkey
         time.sleep(0.1)
     assert len(set(processes)) == 2
     with pytest.raises(RefusalError, match="field: why"):
-        cores._SPARES.run(_identity, RefusalError("field", "why"))
+        cores._spares(2).run(_identity, RefusalError("field", "why"))
 
 
 def _identity(given):

@@ -1,5 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pytest
 
@@ -55,10 +53,8 @@ def test_each_model_gets_what_it_would_alone(method, options):
 def test_not_a_bit_depends_on_a_models_place_or_on_the_threads(method, monkeypatch):
     order = np.random.default_rng(1).permutation(SURVEYS[method][0])
     usual = batch(method)[1]
-    with ThreadPoolExecutor(5) as pool:
-        monkeypatch.setattr(cores, "_pool", lambda: pool)
-        monkeypatch.setenv("SOMMERFELD_THREADS", "5")
-        shuffled = batch(method, order)[1]
+    monkeypatch.setattr(cores, "count", lambda: 5)
+    shuffled = batch(method, order)[1]
     for first, second in zip(computed_arrays(usual), computed_arrays(shuffled), strict=True):
         np.testing.assert_array_equal(numbers(first)[order], numbers(second))
 

@@ -5,7 +5,7 @@ import json
 import struct
 import zipfile
 
-from app.formats import to_json
+from app.output.json_text import to_json
 from schemas.loop_files import LoopFileOptions
 from schemas.resistivity_files import ResistivityFileOptions
 from services.readers import loops, resistivity

@@ -1,0 +1,132 @@
+"""The threads that take jobs from the store and compute them."""
+
+import sqlite3
+import threading
+import time
+from dataclasses import dataclass, field
+
+from app import problems
+from app.jobs.cluster import Cluster
+from app.jobs.leases import Leases
+from app.jobs.store import Store, query_of
+from app.operation import Call, Compute
+from app.operations import BY_PATH
+from app.output.json_text import to_json
+from app.serving.admission import Admission
+from app.serving.logs import LOG, fields
+from app.settings import Settings
+from schemas.problem import Problem
+from services.work import Cost, OverdueError, StoppedError, Work
+
+_HEARTBEAT_SECONDS = 0.25
+
+
+@dataclass
+class _Run:
+    """One try at one job."""
+
+    row: sqlite3.Row
+    work: Work
+    call: Call | None = None
+    """Set when it begins to compute."""
+    computing_since: float = 0
+    is_over: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def progress(self) -> float:
+        if self.call is None or self.call.chunks > 1:
+            return round(min(self.work.progress, 0.99), 3)
+        elapsed = time.monotonic() - self.computing_since
+        return round(0.99 * elapsed / (elapsed + self.call.cost.seconds / 2 + 1e-3), 3)
+
+
+class Runner:
+    def __init__(self, settings: Settings, store: Store, admission: Admission) -> None:
+        self._settings, self._store, self._admission = settings, store, admission
+        self._cluster = Cluster(settings) if settings.scheduler else None
+        self._runs: dict[str, _Run] = {}
+        self._nudged, self._stopping = threading.Event(), threading.Event()
+        self._supervisor = threading.Thread(target=self._supervise, name="jobs", daemon=True)
+
+    def start(self) -> None:
+        if self._store.is_open:
+            self._supervisor.start()
+
+    def nudge(self) -> None:
+        """The store has changed, so do not wait for the next heartbeat."""
+        self._nudged.set()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self.nudge()
+        if self._supervisor.is_alive():
+            self._supervisor.join()
+        if self._cluster:
+            self._cluster.close()
+
+    def _supervise(self) -> None:
+        leases = Leases(self._store.database, self._settings)
+        while not self._stopping.is_set():
+            self._nudged.clear()
+            try:
+                self._beat(leases)
+            except Exception:
+                LOG.exception("The store of jobs failed")
+                self._stopping.wait(5)
+            self._nudged.wait(_HEARTBEAT_SECONDS)
+        leases.hand_back()
+
+    def _beat(self, leases: Leases) -> None:
+        if runs := self._runs.copy():
+            for job_id in leases.renew({job_id: run.progress for job_id, run in runs.items()}):
+                runs[job_id].is_over.set()
+        leases.tidy()
+        while len(runs := self._runs.copy()) < self._settings.job_workers:
+            if (row := leases.take({job_id: run.row["tries"] for job_id, run in runs.items()})) is None:
+                break
+            self._runs[row["id"]] = run = _Run(row, Work(row["request_id"]))
+            threading.Thread(target=self._run, args=(run, leases), name="job", daemon=True).start()
+
+    def _run(self, run: _Run, leases: Leases) -> None:
+        run.work.is_wanted = lambda: not (run.is_over.is_set() or self._stopping.is_set())
+        with run.work.running():
+            try:
+                status = leases.finish(run.row["id"], self._outcome(run))
+            except StoppedError:
+                status = "stopped"
+            except Exception:  # Its lease runs out, and it is tried again.
+                status = "not stored"
+                LOG.exception("A job's result could not be stored")
+            finally:
+                del self._runs[run.row["id"]]
+                self.nudge()
+            LOG.info("A job ended", extra=fields(route=run.row["path"], status=status, tries=run.row["tries"]))
+
+    def _outcome(self, run: _Run) -> bytes | Problem:
+        try:
+            return self._compute(run)
+        except OverdueError:
+            return problems.describe(self._admission.overdue(run.call.cost if run.call else Cost(0), is_job=True))
+        except StoppedError:
+            raise
+        except Exception as error:
+            if not isinstance(error, problems.EXPECTED):
+                LOG.exception("A job failed")
+            return problems.describe(error)
+
+    def _compute(self, run: _Run) -> bytes:
+        operation, body = BY_PATH[run.row["path"]], self._store.content("bodies", run.row["id"])
+        with self._admission.holding(operation.reading_cost(body)):
+            call = operation.prepare(body, query_of(run.row))
+        if self._cluster:
+            run.work.mapper = self._cluster.map
+        with self._admission.holding(call.cost):
+            run.computing_since, run.call = time.monotonic(), call
+            run.work.deadline = run.computing_since + self._admission.seconds_allowed(is_job=True)
+            if run.work.mapper is None or call.chunks > 1:
+                return to_json(call.compute())
+            return bytes(run.work.mapper(_as_json, [call.compute])[0])
+
+
+def _as_json(compute: Compute) -> bytes:
+    return to_json(compute())

@@ -1,0 +1,127 @@
+"""Jobs as their clients see them: adding, reading and dismissing one."""
+
+import hmac
+import json
+import secrets
+import sqlite3
+import time
+from typing import Literal, get_args
+
+from fastapi import HTTPException
+
+from app.jobs.database import Database, used_bytes
+from app.operation import Query
+from app.serving.admission import busy
+from app.serving.logs import LOG
+from app.settings import PREFIX, Settings
+from schemas.jobs import Job, Status
+
+FILE_NAME = "jobs.sqlite"
+
+# New jobs are refused once this share of the disk's cap is used. The rest is for the results of those accepted.
+_OPEN_SHARE = 0.8
+
+
+class Store:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._database: Database | None = None
+
+    def open(self) -> None:
+        """A service with no place for jobs still answers plain requests."""
+        path = self._settings.data_dir / FILE_NAME
+        try:
+            self._database = Database(path)
+        except (OSError, sqlite3.Error) as error:
+            LOG.error(f"Jobs are off, because {path} cannot be used: {error}. Set {PREFIX}DATA_DIR.")
+
+    def close(self) -> None:
+        if self._database:
+            self._database.close()
+
+    @property
+    def is_open(self) -> bool:
+        return self._database is not None
+
+    @property
+    def database(self) -> Database:
+        if self._database is None:
+            raise HTTPException(503, "This service has no store for jobs, and its log says why. Send a plain request.")
+        return self._database
+
+    def add(self, caller: bytes, request_id: str, path: str, query: Query, format_name: str, body: bytes) -> Job:
+        job_id = secrets.token_hex(16)
+        with self.database.writing() as connection:
+            waiting = connection.execute("SELECT count(*) FROM jobs WHERE status = 'accepted'").fetchone()[0]
+            if waiting >= self._settings.job_queue:
+                raise busy("The queue of jobs is full.", 30)
+            if used_bytes(connection) + len(body) > _OPEN_SHARE * self._settings.job_disk_mb * 1e6:
+                raise busy("The store of jobs is full. DELETE the jobs whose results you have fetched.", 60)
+            row = connection.execute(
+                "INSERT INTO jobs (id, owner, request_id, path, query, format, created) VALUES (?, ?, ?, ?, ?, ?, ?) "
+                "RETURNING *",
+                (job_id, _owner(job_id, caller), request_id, path, json.dumps(query), format_name, time.time()),
+            ).fetchone()
+            connection.execute("INSERT INTO bodies VALUES (?, ?)", (job_id, body))
+        return describe(row)
+
+    def find(self, job_id: str, caller: bytes) -> sqlite3.Row:
+        """Another caller's job looks just like one that does not exist."""
+        with self.database.reading() as connection:
+            row: sqlite3.Row | None = connection.execute(
+                "SELECT jobs.*, (SELECT length(content) FROM results WHERE job = id) AS result_bytes FROM jobs "
+                "WHERE id = ? AND (expires IS NULL OR expires > ?)",
+                (job_id, time.time()),
+            ).fetchone()
+        if row is None or not hmac.compare_digest(row["owner"], _owner(job_id, caller)):
+            raise HTTPException(404, "id: There is no such job. It may have expired, or belong to another key.")
+        return row
+
+    def content(self, table: Literal["bodies", "results"], job_id: str) -> bytes:
+        with self.database.reading() as connection:
+            row = connection.execute(f"SELECT content FROM {table} WHERE job = ?", (job_id,)).fetchone()
+        if row is None:
+            raise HTTPException(410, "id: This job was dismissed, and has no result. Send the request again.")
+        return bytes(row[0])
+
+    def dismiss(self, job_id: str, caller: bytes) -> Job:
+        """Its runner sees the new status at its next heartbeat, and stops."""
+        self.find(job_id, caller)
+        with self.database.writing() as connection:
+            connection.execute(
+                "UPDATE jobs SET status = 'dismissed', problem = NULL, finished = ?1, expires = ?1 + ?2 "
+                "WHERE id = ?3 AND status != 'dismissed'",
+                (time.time(), self._settings.job_expiry_seconds, job_id),
+            )
+            for table in ("bodies", "results"):
+                connection.execute(f"DELETE FROM {table} WHERE job = ?", (job_id,))
+            row = connection.execute("SELECT * FROM jobs WHERE id = ?", (job_id,)).fetchone()
+        return describe(row or self.find(job_id, caller))
+
+    def counts(self) -> dict[str, float]:
+        if self._database is None:
+            return {}
+        with self._database.reading() as connection:
+            found = dict(connection.execute("SELECT status, count(*) FROM jobs GROUP BY status").fetchall())
+        return {status: found.get(status, 0) for status in get_args(Status)}
+
+    def used_bytes(self) -> int:
+        if self._database is None:
+            return 0
+        with self._database.reading() as connection:
+            return used_bytes(connection)
+
+
+def describe(row: sqlite3.Row) -> Job:
+    shown = {name: row[name] for name in ("id", "status", "progress", "created", "started", "finished", "expires")}
+    error = row["problem"] and json.loads(row["problem"])
+    return Job(**shown, operation=row["path"], result=f"/v1/jobs/{row['id']}/result", error=error)
+
+
+def query_of(row: sqlite3.Row) -> Query:
+    return [(name, value) for name, value in json.loads(row["query"])]
+
+
+def _owner(job_id: str, caller: bytes) -> bytes:
+    """Salted with the job, so that the file does not even show which jobs share a key."""
+    return hmac.digest(caller, job_id.encode(), "sha256")

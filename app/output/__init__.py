@@ -1,0 +1,1 @@
+"""A result as JSON, a table, an archive or a picture."""

@@ -1,0 +1,91 @@
+"""The format and the encoding that a client asks for, and the response that it then gets."""
+
+import json
+from dataclasses import dataclass
+from functools import lru_cache
+
+from fastapi import HTTPException, Request, Response
+from isal import igzip
+
+from app.output.answer import Answer
+from app.output.formats import JSON, Format, offered
+from schemas.results import Notice, Result
+
+WARNINGS_HEADER = "Sommerfeld-Warnings"
+
+# Proxies commonly allow 4 kB for all of a response's headers.
+_MAX_HEADER = 3000
+_LARGE_BYTES = 32_768
+
+
+@dataclass(frozen=True)
+class Delivery:
+    format: Format = JSON
+    takes_gzip: bool = False
+
+    def respond(self, answer: Answer) -> Response:
+        response = self.wrap(self.format.write(answer))
+        if answer.result.warnings and not self.format.holds_warnings:
+            response.headers[WARNINGS_HEADER] = _header(answer.result.warnings)
+        return response
+
+    def wrap(self, body: bytes) -> Response:
+        """Compression is done here, in the worker's thread, because middleware would do it on the event loop."""
+        headers = {"Vary": "Accept, Accept-Encoding"}
+        if self.takes_gzip and self.format.is_text and len(body) >= _LARGE_BYTES:
+            body, headers["Content-Encoding"] = igzip.compress(body, compresslevel=1, mtime=0), "gzip"
+        return Response(body, headers=headers, media_type=self.format.media_type)
+
+
+def negotiate(request: Request, kind: type[Result], default: str = "json") -> Delivery:
+    """`?format=` wins over `Accept`. Call it before the work, which a refusal would waste."""
+    name, headers = request.query_params.get("format"), request.headers
+    encodings = _weights(headers.get("accept-encoding", ""))
+    chosen = _choose(kind, name, headers.get("accept") or "*/*", default)
+    return Delivery(chosen, encodings.get("gzip", encodings.get("*", 0)) > 0)
+
+
+@lru_cache(256)
+def _choose(kind: type[Result], name: str | None, accept: str, default: str) -> Format:
+    formats = offered(kind)
+    if name is not None:
+        if name not in formats:
+            raise HTTPException(406, f"format: This route has no such format. Use one of: {', '.join(formats)}.")
+        return formats[name]
+    weights = _weights(accept)
+
+    def weight(each: Format) -> float:
+        ranges = (each.media_type, each.media_type.split("/")[0] + "/*", "*/*")
+        return next((weights[media] for media in ranges if media in weights), 0)
+
+    best = max((formats[default], *formats.values()), key=weight)
+    if weight(best) <= 0:
+        listed = ", ".join(f"{each.media_type} ({each.name})" for each in formats.values())
+        raise HTTPException(406, f"Accept: This route has no such format. Use one of: {listed}.")
+    return best
+
+
+@lru_cache(256)
+def _weights(header: str) -> dict[str, float]:
+    """Each entry of an `Accept` or `Accept-Encoding` header with its `q`. RFC 9110, section 12.4.2."""
+    weights = {}
+    for entry in header.lower().replace(" ", "").split(","):
+        name, *parameters = entry.split(";")
+        try:
+            weights[name] = float(next((each[2:] for each in parameters if each.startswith("q=")), 1))
+        except ValueError:
+            weights[name] = 1
+    return weights
+
+
+def _header(warnings: list[Notice]) -> str:
+    """JSON in ASCII. If it is too long its messages are cut, and every code is kept."""
+    for longest in (_MAX_HEADER, 400, 200, 100, 0):
+        text = json.dumps([{"code": each.code, "message": _cut(each.message, longest)} for each in warnings])
+        if len(text) <= _MAX_HEADER:
+            return text.replace("\x7f", "\\u007f")
+    return json.dumps([{"code": code, "message": "..."} for code in dict.fromkeys(each.code for each in warnings)])
+
+
+def _cut(message: str, longest: int) -> str:
+    return message if len(message) <= longest else message[:longest] + "..."

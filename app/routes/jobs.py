@@ -1,0 +1,94 @@
+"""Jobs: their status, their results, and dismissing them."""
+
+import sqlite3
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Path, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from app import openapi, problems
+from app.jobs.store import Store, describe, query_of
+from app.operation import Call, Operation, Query
+from app.operations import BY_PATH
+from app.output.formats import JSON
+from app.output.json_text import to_json
+from app.output.negotiation import Delivery, negotiate
+from app.serving.dispatch import Step
+from app.serving.logs import LOG, fields
+from app.serving.service import service_of
+from schemas.jobs import Job
+from services.work import Cost
+
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=problems.documented(401, 404, 422, 503))
+
+JobId = Annotated[str, Path(alias="id", description="From the response to a request with `Prefer: respond-async`.")]
+
+
+def is_preferred(request: Request) -> bool:
+    """RFC 7240."""
+    preferences = ",".join(request.headers.getlist("prefer")).lower().split(",")
+    return any(each.partition(";")[0].strip() == "respond-async" for each in preferences)
+
+
+def accept(
+    request: Request, operation: Operation, body: bytes, query: Query, delivery: Delivery, call: Call
+) -> Response:
+    """Store a valid request as a job. Call it from a worker's thread."""
+    service = service_of(request)
+    service.admission.admit(call.cost, is_job=True)
+    caller = service.access.identify(request)
+    job = service.store.add(caller, request.state.id, operation.path, query, delivery.format.name, body)
+    service.runner.nudge()
+    LOG.info("A job was accepted", extra=fields(route=operation.path, expected_seconds=round(call.cost.seconds, 2)))
+    return _show(job, 202, {"Location": f"/v1/jobs/{job.id}", "Preference-Applied": "respond-async"})
+
+
+@router.get("/{id}", summary="A job's status and progress", response_model=Job, operation_id="job")
+def status(request: Request, job_id: JobId) -> Response:
+    return _show(describe(_find(request, job_id)))
+
+
+@router.delete("/{id}", summary="Stop a job, or delete its result", response_model=Job, operation_id="dismiss_job")
+def dismiss(request: Request, job_id: JobId) -> Response:
+    service = service_of(request)
+    job = service.store.dismiss(job_id, service.access.identify(request))
+    service.runner.nudge()
+    return _show(job)
+
+
+@router.get("/{id}/result", **openapi.describe_job_result())
+async def result(request: Request, job_id: JobId) -> Response:
+    """What the plain request would have returned, a refusal too. The format is that of the request, unless given."""
+    service, row = service_of(request), await run_in_threadpool(_find, request, job_id)
+    if (job := describe(row)).error:
+        return problems.respond(job.error)
+    if job.status in ("accepted", "running"):
+        raise HTTPException(409, f"id: This job is {job.status}. Wait for it to finish.", {"Retry-After": "1"})
+    delivery = negotiate(request, BY_PATH[job.operation].response, row["format"])
+    step = Step(_writing_cost(row["result_bytes"] or 0, delivery), partial(_write, service.store, row, delivery))
+    return await service.dispatcher.answer(request, step)
+
+
+def _find(request: Request, job_id: str) -> sqlite3.Row:
+    service = service_of(request)
+    caller = service.access.identify(request)
+    return service.store.find(job_id, caller)
+
+
+def _show(job: Job, code: int = 200, headers: dict[str, str] | None = None) -> Response:
+    return Response(to_json(job), code, {"Cache-Control": "no-store"} | (headers or {}), JSON.media_type)
+
+
+def _writing_cost(size: int, delivery: Delivery) -> Cost:
+    """JSON is sent as it is stored. For any other format it is first read back."""
+    if delivery.format is JSON:
+        return Cost(5e-9 * size, 3 * size, "format")
+    return Cost(delivery.format.seconds + 1e-7 * size, 6 * size, "format")
+
+
+def _write(store: Store, row: sqlite3.Row, delivery: Delivery) -> Response:
+    stored = store.content("results", row["id"])
+    if delivery.format is JSON:
+        return delivery.wrap(stored)
+    return delivery.respond(BY_PATH[row["path"]].revive(store.content("bodies", row["id"]), query_of(row), stored))

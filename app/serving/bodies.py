@@ -1,0 +1,91 @@
+"""Request bodies: limited in size whether plain, chunked or compressed, and limited in sum."""
+
+import asyncio
+import zlib
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import HTTPException, Request
+
+from app.serving.admission import busy
+from schemas.base import RefusalError
+from schemas.limits import MAX_BODY_BYTES
+
+# Large bodies that are held at one time. A small one always gets in, so that uploads cannot shut out the rest.
+_MAX_HELD_BYTES, _SMALL_BYTES = 3 * MAX_BODY_BYTES, 2**16
+_UPLOAD_SECONDS = 120
+_INFLATED_AT_ONCE = 2**20
+
+
+class Bodies:
+    """Used from the event loop alone."""
+
+    def __init__(self) -> None:
+        self.held_bytes = 0
+
+    @asynccontextmanager
+    async def read(self, request: Request) -> AsyncIterator[bytes]:
+        """The whole body, which counts as held until the block ends."""
+        _require_small(int(request.headers.get("content-length", 0)))
+        pieces, size = [], 0
+        try:
+            async for piece in _in_time(_decoded(request)):
+                pieces.append(piece)
+                size, self.held_bytes = size + len(piece), self.held_bytes + len(piece)
+                _require_small(size)
+                if size > _SMALL_BYTES and self.held_bytes > _MAX_HELD_BYTES:
+                    raise busy("Too many large requests are in progress.")
+            body = b"".join(pieces)
+            pieces.clear()
+            yield body
+        finally:
+            self.held_bytes -= size
+
+
+def _require_small(size: int) -> None:
+    if size > MAX_BODY_BYTES:
+        raise HTTPException(413, f"body: The limit is {MAX_BODY_BYTES} bytes, once unpacked. Split the request.")
+
+
+async def _in_time(pieces: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+    deadline = asyncio.get_running_loop().time() + _UPLOAD_SECONDS
+    while True:
+        try:
+            async with asyncio.timeout_at(deadline):
+                piece = await anext(pieces)
+        except StopAsyncIteration:
+            return
+        except TimeoutError:
+            raise HTTPException(408, f"body: It took over {_UPLOAD_SECONDS} s to arrive. Compress it.") from None
+        yield piece
+
+
+def _decoded(request: Request) -> AsyncIterator[bytes]:
+    encoding = request.headers.get("content-encoding", "identity").strip().lower()
+    if encoding in ("", "identity"):
+        return request.stream()
+    if encoding in ("gzip", "x-gzip", "deflate"):
+        return _inflated(request.stream())
+    raise HTTPException(415, "Content-Encoding: Use gzip or deflate, or none.", {"Accept-Encoding": "gzip, deflate"})
+
+
+async def _inflated(pieces: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+    """A little at a time, so that a body that unpacks to gigabytes is refused before it has."""
+    inflater, packed = zlib.decompressobj(zlib.MAX_WBITS | 32), 0  # The 32 accepts both kinds of header.
+    damaged = RefusalError(
+        "body", "It is not one whole gzip or deflate stream, as Content-Encoding says. Send it anew."
+    )
+    async for piece in pieces:
+        _require_small(packed := packed + len(piece))
+        while piece:
+            try:
+                yield inflater.decompress(piece, _INFLATED_AT_ONCE)
+            except zlib.error:
+                raise damaged from None
+            if inflater.unused_data:
+                raise damaged
+            piece = inflater.unconsumed_tail
+            await asyncio.sleep(0)
+    yield inflater.flush()
+    if not inflater.eof:
+        raise damaged
