@@ -32,8 +32,8 @@ class Call:
     request: BaseModel | None
     compute: Compute
     cost: Cost
-    chunks: int = 1
-    """Its models or soundings. More than one are shared out through `cores.spread`."""
+    parts: int = 0
+    """The models or soundings that it shares out through `cores.spread`, if it does."""
 
     def answer(self) -> Answer:
         return Answer(self.compute(), self.request)
@@ -109,8 +109,8 @@ class Operation:
 
     def _call(self, document: Any) -> Call:
         request = validate(self.request, document)
-        models = len(request.earths) if isinstance(request, ManyModels) else 1
-        return Call(request, partial(self.service, request), self.cost(request), models)
+        models = len(request.earths) if isinstance(request, ManyModels) else 0
+        return Call(request, partial(self.service, request), self.cost(request), models if models > 1 else 0)
 
     def _prepare_inversion(self, body: bytes, options: dict[str, str]) -> Call:
         read = None

@@ -64,3 +64,19 @@ def served(folder, **settings):
         finally:
             process.kill()
             process.wait()
+
+
+def submit(client, path, **sent):
+    """Send a request as a job, and return the job's path."""
+    response = client.post(path, headers={"Prefer": "respond-async"} | sent.pop("headers", {}), **sent)
+    assert response.status_code == 202, response.text
+    return response.headers["location"]
+
+
+def job_when(client, location, *statuses, progress=0, **sent):
+    def reached():
+        job = client.get(location, **sent).json()
+        assert job["status"] in (*statuses, "accepted", "running"), job
+        return job if job["status"] in statuses and job["progress"] >= progress else None
+
+    return wait_for(reached)

@@ -34,10 +34,12 @@ class _Run:
 
     @property
     def progress(self) -> float:
-        if self.call is None or self.call.chunks > 1:
-            return round(min(self.work.progress, 0.99), 3)
-        elapsed = time.monotonic() - self.computing_since
-        return round(0.99 * elapsed / (elapsed + self.call.cost.seconds / 2 + 1e-3), 3)
+        """Work in one piece has no chunks to count, so the time that it has taken stands in."""
+        share = self.work.progress
+        if self.call and self.call.parts <= 1:
+            elapsed = time.monotonic() - self.computing_since
+            share = max(share, elapsed / (elapsed + self.call.cost.seconds / 2 + 1e-3))
+        return round(min(share, 0.99), 3)
 
 
 class Runner:
@@ -123,7 +125,7 @@ class Runner:
         with self._admission.holding(call.cost):
             run.computing_since, run.call = time.monotonic(), call
             run.work.deadline = run.computing_since + self._admission.seconds_allowed(is_job=True)
-            if run.work.mapper is None or call.chunks > 1:
+            if run.work.mapper is None or call.parts:
                 return to_json(call.compute())
             return bytes(run.work.mapper(_as_json, [call.compute])[0])
 

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from fastapi import HTTPException
 
@@ -45,23 +45,33 @@ class Admission:
         stopped = f"The work was stopped at the limit of {self.seconds_allowed(is_job):g} s."
         return RefusalError(cost.field, f"{stopped} {_SPLIT if is_job else _AS_A_JOB}")
 
-    @contextmanager
-    def holding(self, cost: Cost, patience: float = math.inf) -> Iterator[None]:
-        """Wait, for at most `patience` seconds, until the work's memory fits beside that of the work that runs."""
+    def holding(self, cost: Cost, patience: float = math.inf) -> AbstractContextManager[None]:
+        """Wait, for at most `patience` seconds, until the work's memory fits beside what is held. Then count it."""
         give_up, size = time.monotonic() + patience, int(cost.bytes)
         with self._room:
-            while self.held_bytes and self.held_bytes + size > self._settings.memory_mb * 1e6:
+            while size and self.held_bytes and self.held_bytes + size > self._settings.memory_mb * 1e6:
                 if time.monotonic() > give_up:
                     raise busy("Other work holds the memory that this needs.", patience)
                 self._room.wait(0.1)
                 work.checkpoint()
-            self.held_bytes += size
+            return self.counting(size)
+
+    def counting(self, size: int) -> AbstractContextManager[None]:
+        """Count memory from now until the block ends."""
+        self._add(size)
+        return self._releasing(size)
+
+    @contextmanager
+    def _releasing(self, size: int) -> Iterator[None]:
         try:
             yield
         finally:
-            with self._room:
-                self.held_bytes -= size
-                self._room.notify_all()
+            self._add(-size)
+
+    def _add(self, size: int) -> None:
+        with self._room:
+            self.held_bytes += size
+            self._room.notify_all()
 
 
 def _rounded(seconds: float) -> str:

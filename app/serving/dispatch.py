@@ -12,6 +12,7 @@ from fastapi import Request, Response
 from starlette.requests import ClientDisconnect
 
 from app.serving.admission import Admission, busy
+from app.serving.sending import metered
 from app.settings import Settings
 from services import cores
 from services.work import Cost, OverdueError, Work
@@ -88,7 +89,7 @@ class Dispatcher:
         finally:
             over.set()
             leaving.cancel()
-        return step
+        return metered(step, self._admission)
 
     def close(self) -> None:
         self.quick.close()

@@ -1,0 +1,95 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from app.serving import dispatch, sending
+from tests.gates import ASYNC, COILS, FORWARD, GATED, SOUNDING, altered, gated
+from tests.processes import wait_for
+
+
+@pytest.fixture
+def aside():
+    with ThreadPoolExecutor(4) as pool:
+        yield pool.submit
+
+
+@pytest.mark.parametrize(
+    ("cost", "headers", "says", "suggests_a_job"),
+    [
+        ({"seconds": 500}, {}, "about 500 s on one core, and the limit is 120 s", True),
+        ({"seconds": 1e6}, {}, "the limit is 120 s", False),
+        ({"seconds": 1e6}, ASYNC, "the limit is 21600 s", False),
+        ({"megabytes": 3000}, {}, "about 3000 MB", False),
+        ({"megabytes": 3000}, ASYNC, "about 3000 MB", False),
+    ],
+)
+def test_a_request_past_a_limit_is_refused_before_it_runs(client, cost, headers, says, suggests_a_job):
+    with gated(**cost) as gate:
+        response = client.post(GATED, json=COILS, headers=headers)
+    (fault,) = response.json()["errors"]
+    assert (response.status_code, fault["field"], gate.entries) == (422, "coils", [])
+    assert says in fault["message"]
+    assert ("respond-async" in fault["message"]) == suggests_a_job
+
+
+def test_a_full_queue_refuses_heavy_work_and_nothing_else(start, aside):
+    client = start(threads=1, queue=1)
+    with gated(seconds=7) as gate:
+        held = [aside(client.post, GATED, json=COILS) for _ in range(2)]
+        wait_for(lambda: len(client.app.state.service.dispatcher.heavy) == 2 and gate.entries)
+        refused = client.post(GATED, json=COILS)
+        assert (refused.status_code, refused.headers["retry-after"], len(gate.entries)) == (503, "14", 1)
+        assert client.post(FORWARD, json=SOUNDING).json()["apparent_resistivity"]["value"] == [42]
+        assert client.post(GATED, json={}).status_code == 422
+        assert 'sommerfeld_lane_requests{lane="heavy"} 2.0' in client.get("/metrics").text
+        gate.opened.set()
+        assert [each.result().status_code for each in held] == [200, 200]
+
+
+def test_work_stops_at_its_deadline_and_suggests_a_job(start):
+    with gated(seconds=0.11) as gate:
+        response = start(request_seconds=0.2).post(GATED, json=COILS)
+    assert (response.status_code, len(gate.stops)) == (422, 1)
+    assert "stopped at the limit of 0.2 s. Send it as a job" in response.json()["detail"]
+
+
+def test_work_that_was_wrongly_thought_quick_moves_to_the_heavy_lane(client, aside, monkeypatch):
+    monkeypatch.setattr(dispatch, "_TRIAL_SECONDS", 0.05)
+    with gated(seconds=0.001) as gate:
+        held = aside(client.post, GATED, json=COILS)
+        wait_for(lambda: len(gate.entries) == 2)
+    assert [name.split("_")[0] for name in gate.entries] == ["quick", "heavy"]
+    assert held.result().json() == client.post(GATED, json=COILS).json()
+
+
+def test_running_work_shares_the_memory(start, aside, monkeypatch):
+    monkeypatch.setattr(dispatch, "_MEMORY_PATIENCE_SECONDS", 0.05)
+    client = start(threads=2, memory_mb=1000)
+    with gated(megabytes=600) as gate:
+        first = aside(client.post, GATED, json=COILS)
+        wait_for(lambda: gate.entries)
+        assert client.post(GATED, json=COILS).status_code == 503
+        gate.opened.set()
+        assert [first.result().status_code, client.post(GATED, json=COILS).status_code] == [200, 200]
+    assert client.app.state.service.admission.held_bytes == 0
+
+
+def test_a_response_that_is_sent_in_pieces_is_the_same(client, monkeypatch):
+    whole = client.post(GATED, json=COILS)
+    monkeypatch.setattr(sending, "_LARGE_BYTES", 1)
+    monkeypatch.setattr(sending, "_PIECE_BYTES", 7)
+    pieces = client.post(GATED, json=COILS)
+    assert (pieces.content, pieces.headers["content-type"]) == (whole.content, "application/json")
+    assert client.app.state.service.admission.held_bytes == 0
+
+
+def test_a_failure_shows_the_client_nothing_and_the_log_everything(client, caplog):
+    def failing(_):
+        raise ZeroDivisionError("a secret")
+
+    with altered(GATED, service=failing):
+        response = client.post(GATED, json=COILS)
+    assert (response.status_code, response.headers["content-type"]) == (500, "application/problem+json")
+    assert "secret" not in response.text
+    (record,) = [each for each in caplog.records if each.exc_info]
+    assert (record.exc_info[0], record.fields["request_id"]) == (ZeroDivisionError, response.headers["x-request-id"])
