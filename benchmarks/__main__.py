@@ -1,16 +1,14 @@
 """`python -m benchmarks [NAME ...]` runs the named benchmarks, or all of them."""
 
-import os
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As `sommerfeld serve` does.
-
 import importlib
+import os
 import platform
 import sys
 
+import app  # noqa: F401  It gives the peers one BLAS thread, as it gives the service.
 from benchmarks.harness import service
 
-NAMES = ("startup", "marine_csem", "hankel_samples", "pekeris", "reflection_inversion", "batches", "inversions")
+NAMES = ("startup", "marine_csem", "hankel_samples", "pekeris", "reflection_inversion", "batches", "inversions", "load")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from: {', '.join(NAMES)}.")

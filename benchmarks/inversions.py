@@ -25,7 +25,7 @@ RESOLVE = {
     "separation": [7.93, 7.91, 9.03, 7.91, 7.91, 7.89],
     "frequency": [380, 1776, 3345, 8171, 41020, 129550],
 }
-DC_ERROR, AIRBORNE_ERROR, PEER_SOUNDINGS = 0.03, 0.05, 9
+DC_ERROR, AIRBORNE_ERROR, PEER_SOUNDINGS = 0.03, 0.05, 5
 
 
 def by_simpeg(simulation, thicknesses, observed, deviations, start):
@@ -116,13 +116,16 @@ def _airborne(served):
         return served.post("/v1/loops/invert", body | {"layers": layers})["soundings"]
 
     fits = ours("smooth")
-    few = fits[:: len(fits) // PEER_SOUNDINGS]
-    own, peer = race((ours, ["smooth"] * 4), (lambda some: [_airborne_by_simpeg(fit) for fit in some], [few] * 4))
-    peer *= len(fits) / len(few)
+    few = [fits[(2 * index + 1) * len(fits) // (2 * PEER_SOUNDINGS)] for index in range(PEER_SOUNDINGS)]
+    misfits = []
+    own, peer = race(
+        (ours, ["smooth"] * (len(few) + 1)), (lambda fit: misfits.append(_airborne_by_simpeg(fit)), few[:1] + few)
+    )
+    peer *= len(fits)
     report(f"{len(fits)} airborne soundings: Sommerfeld over HTTP", own, "s")
     report("their median chi squared", np.median([fit["misfit"]["chi_squared"] for fit in few]))
     report(f"SimPEG in-process, from {len(few)} of them", peer, "s")
-    report("their median chi squared", np.median([_airborne_by_simpeg(fit) for fit in few]))
+    report("their median chi squared", np.median(misfits[1:]))
     report("speed over SimPEG", peer / own, "times")
     started = time.perf_counter()
     ours("auto")
