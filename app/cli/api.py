@@ -1,0 +1,122 @@
+"""Requests to the service, in this process or at a URL, with every failure as a `CommandError`."""
+
+import re
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import httpx
+import orjson
+
+from app.cli import terminal
+from app.cli.exits import CommandError, Exit, RefusedError
+from app.cli.flags import Address
+
+PATIENCE_SECONDS = 180
+# A plain request sends nothing until it has its whole answer.
+_TIMEOUT = httpx.Timeout(900, connect=10)
+_CHECK_THE_URL = "Check --url or SOMMERFELD_URL"
+
+
+class Api:
+    def __init__(self, client: httpx.Client, is_remote: bool) -> None:
+        self._client, self.is_remote = client, is_remote
+        place = str(client.base_url.copy_with(userinfo=b"")).rstrip("/")
+        self.name = f"The service at {place}" if is_remote else "The service"
+
+    def send(self, method: str, path: str, *, through_restart: bool = False, **parts: Any) -> httpx.Response:
+        """Wait out a busy service for a while. A job outlives a restart, so its requests can wait that out too."""
+        deadline, has_said = time.monotonic() + PATIENCE_SECONDS, False
+        while True:
+            try:
+                response = self.send_once(method, path, **parts)
+                wait, why = _retry_after(response), f"{self.name} is busy"
+                if wait is None or time.monotonic() + wait > deadline:
+                    return response
+            except CommandError:
+                if not through_restart or time.monotonic() > deadline:
+                    raise
+                wait, why = 1, f"{self.name} does not answer"
+            if not has_said:
+                terminal.note(f"{why}. Trying again for up to {PATIENCE_SECONDS} s.")
+                has_said = True
+            time.sleep(wait)
+
+    def send_once(self, method: str, path: str, **parts: Any) -> httpx.Response:
+        try:
+            return self._client.request(method, path, **parts)
+        except (httpx.InvalidURL, UnicodeError) as error:
+            raise CommandError(Exit.USAGE, f"The arguments do not fit in a URL: {error}.") from None
+        except httpx.HTTPError as error:
+            cause = str(error).rstrip(".") or type(error).__name__
+            remedy = f"{_CHECK_THE_URL}, or give neither to compute in this process."
+            raise CommandError(Exit.SERVICE, f"{self.name} cannot be reached: {cause}. {remedy}") from None
+
+    def content(self, response: httpx.Response) -> bytes:
+        if response.is_success:
+            return response.content
+        if response.headers.get("content-type") == "application/problem+json":
+            raise self.failure(self.parse(response.content, "status", "detail", "errors"))
+        moved = f", and points to {response.headers['location']}" if response.has_redirect_location else ""
+        answer = f"{response.status_code} {response.reason_phrase}{moved}"
+        raise CommandError(Exit.SERVICE, f"{self.name} answers {answer}. {_CHECK_THE_URL}.")
+
+    def parse(self, content: bytes, *fields: str) -> dict[str, Any]:
+        try:
+            document = orjson.loads(content)
+        except ValueError:
+            document = None
+        if not (isinstance(document, dict) and all(each in document for each in fields)):
+            raise self.stranger()
+        return document
+
+    def stranger(self) -> CommandError:
+        return CommandError(Exit.SERVICE, f"{self.name} does not answer as Sommerfeld does. {_CHECK_THE_URL}.")
+
+    def failure(self, problem: dict[str, Any]) -> CommandError:
+        if problem["status"] == httpx.codes.UNAUTHORIZED:
+            cause = "does not know this key" if "X-API-Key" in self._client.headers else "needs a key"
+            return CommandError(Exit.SERVICE, f"{self.name} {cause}. Give one as --api-key or SOMMERFELD_API_KEY.")
+        if problem["status"] >= httpx.codes.INTERNAL_SERVER_ERROR:
+            return CommandError(Exit.SERVICE, problem["detail"])
+        return RefusedError(
+            [(each["field"], each["message"]) for each in problem["errors"]] or [("", problem["detail"])]
+        )
+
+
+@contextmanager
+def connect(address: Address) -> Iterator[Api]:
+    with ExitStack() as stack:
+        if address.url is None:
+            from app.cli import local
+
+            client = httpx.Client(base_url=local.URL, transport=stack.enter_context(local.transport()))
+        else:
+            client = _remote(_checked(address.url), address.api_key)
+        yield Api(stack.enter_context(client), is_remote=address.url is not None)
+
+
+def _remote(url: httpx.URL, key: str | None) -> httpx.Client:
+    if key and not re.fullmatch("[!-~]+", key):
+        raise CommandError(Exit.USAGE, "--api-key: A key has only ASCII letters, digits and punctuation. Check it.")
+    try:
+        return httpx.Client(base_url=url, headers={"X-API-Key": key} if key else {}, timeout=_TIMEOUT)
+    except (ImportError, OSError, ValueError, httpx.InvalidURL) as error:
+        raise CommandError(Exit.USAGE, f"Check the *_PROXY and SSL_CERT_* variables: {error}") from None
+
+
+def _checked(given: str) -> httpx.URL:
+    try:
+        url = httpx.URL(given)
+        if url.scheme in ("http", "https") and url.host and 0 <= (url.port or 0) < 2**16 and not url.query:
+            return url
+    except (httpx.InvalidURL, UnicodeError):
+        pass
+    raise CommandError(Exit.USAGE, "--url or SOMMERFELD_URL: It is not a URL. Give one such as http://127.0.0.1:8000.")
+
+
+def _retry_after(response: httpx.Response) -> float | None:
+    seconds = response.headers.get("Retry-After", "")
+    is_busy = response.status_code == httpx.codes.SERVICE_UNAVAILABLE and seconds.isdecimal()
+    return max(int(seconds), 0.1) if is_busy else None

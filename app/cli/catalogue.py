@@ -1,0 +1,89 @@
+"""What the service offers, from its OpenAPI document."""
+
+import difflib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import httpx
+
+from app.cli.api import Api
+from app.cli.exits import CommandError, Exit
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Route:
+    name: str
+    """Its path without `/v1/`."""
+    about: Json
+    schemas: Json
+
+    @property
+    def formats(self) -> list[str]:
+        return [
+            name for each in self.about["parameters"] if each["name"] == "format" for name in each["schema"]["enum"]
+        ]
+
+    @property
+    def options(self) -> dict[str, Json]:
+        """What it takes in the query, beside a table."""
+        query = (each for each in self.about["parameters"] if each["in"] == "query")
+        return {each["name"]: each for each in query if each["name"] != "format"}
+
+    @property
+    def examples(self) -> dict[str, Any]:
+        bodies = self.about["requestBody"]["content"].values()
+        return {title: each["value"] for body in bodies for title, each in body.get("examples", {}).items()}
+
+    @property
+    def request_fields(self) -> dict[str, str]:
+        body = self.about.get("requestBody", {}).get("content", {}).get("application/json", {})
+        return dict(self._fields(body.get("schema", {})))
+
+    @property
+    def result_fields(self) -> dict[str, str]:
+        return dict(self._fields(self.about["responses"]["200"]["content"]["application/json"]["schema"]))
+
+    def _fields(self, schema: Json, prefix: str = "", within: tuple[str, ...] = ()) -> Iterator[tuple[str, str]]:
+        """Each field's dotted path and description. `N` stands for an index."""
+        if (name := schema.get("$ref", "").rpartition("/")[2]) and name not in within:
+            yield from self._fields(self.schemas[name], prefix, (*within, name))
+        for form in (*schema.get("anyOf", ()), *schema.get("oneOf", ())):
+            yield from self._fields(form, prefix, within)
+        if isinstance(schema.get("items"), dict):
+            yield from self._fields(schema["items"], f"{prefix}N.", within)
+        for name, field in schema.get("properties", {}).items():
+            yield prefix + name, field.get("description", "")
+            yield from self._fields(field, f"{prefix}{name}.", within)
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    operations: dict[str, Route]
+    lookups: dict[str, Route]
+
+    def find(self, given: str) -> Route:
+        name = given.strip("/").removeprefix("v1/")
+        if name in self.operations:
+            return self.operations[name]
+        close = [each for each in self.operations if name.lower() in each.split("/")]
+        close = close or difflib.get_close_matches(name.lower(), self.operations, n=1)
+        hint = f"Did you mean {' or '.join(close)}? " if close else ""
+        raise CommandError(Exit.USAGE, f"There is no operation '{given}'. {hint}`sommerfeld operations` lists them.")
+
+
+def fetch(api: Api) -> Catalogue:
+    response = api.send("GET", "/openapi.json")
+    if response.status_code == httpx.codes.NOT_FOUND:
+        raise api.stranger()
+    document = api.parse(api.content(response), "paths", "components")
+    if "/v1/filters" not in document["paths"]:
+        raise api.stranger()
+
+    def routes(method: str) -> dict[str, Route]:
+        found = {path.removeprefix("/v1/"): each[method] for path, each in document["paths"].items() if method in each}
+        return {name: Route(name, about, document["components"]["schemas"]) for name, about in found.items()}
+
+    return Catalogue(routes("post"), routes("get"))

@@ -1,0 +1,113 @@
+"""The files that a command reads and writes. Whatever can be checked is checked before the work."""
+
+import os
+import secrets
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from app.cli import terminal
+from app.cli.catalogue import Route
+from app.cli.exits import CommandError, Exit
+from app.cli.flags import Wanted
+
+STDIN = Path("-")
+# Any other format has its own name as suffix.
+_SUFFIXES = {"layers": ".layers.csv", "chart": ".chart.json", "libdlf": ".txt"}
+_PICTURES = ("png", "svg")
+_BINARY = ("png", "npz")
+
+
+def name_of(path: Path) -> str:
+    return "standard input" if path == STDIN else str(path)
+
+
+def read(path: Path) -> bytes:
+    if path == STDIN and sys.stdin.isatty():
+        terminal.note("Reading standard input. End it with Ctrl-D.")
+    try:
+        content = sys.stdin.buffer.read() if path == STDIN else path.read_bytes()
+    except OSError as error:
+        raise CommandError(Exit.USAGE, f"{name_of(path)}: It cannot be read: {error.strerror}.") from None
+    if not content.strip():
+        raise CommandError(Exit.USAGE, f"{name_of(path)}: It is empty.")
+    return content
+
+
+def targets(wanted: Wanted) -> list[Path]:
+    return [*(wanted.output or []), *([wanted.plot] if wanted.plot else [])]
+
+
+def check_targets(wanted: Wanted, inputs: Iterable[Path]) -> None:
+    if wanted.plot and wanted.plot.suffix.lower()[1:] not in _PICTURES:
+        raise CommandError(Exit.USAGE, f"--plot {wanted.plot}: Give a name that ends in .png or .svg.")
+    if wanted.format in _BINARY and sys.stdout.isatty():
+        raise CommandError(Exit.USAGE, f"--format {wanted.format}: It is not text. Use --output, or a pipe.")
+    sources = [*inputs]
+    for path in targets(wanted):
+        if path == STDIN:
+            raise CommandError(Exit.USAGE, "--output -: For standard output, use --format.")
+        if any(_is_same(path, source) for source in sources):
+            raise CommandError(Exit.USAGE, f"{path}: It is the input, and would be lost. Give another name.")
+        try:
+            _probe(path)
+        except OSError as error:
+            raise _unwritable(path, error) from None
+
+
+def _is_same(path: Path, source: Path) -> bool:
+    with suppress(OSError):
+        return os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()) if source == STDIN else source.stat())
+    return False
+
+
+def _probe(path: Path) -> None:
+    with suppress(FileNotFoundError):
+        path.stat()
+        if not path.is_file():
+            raise CommandError(Exit.USAGE, f"{path}: It is a folder or a device. Give the name of a file.")
+        path.open("r+b").close()
+    tempfile.TemporaryFile(dir=path.resolve().parent).close()
+
+
+def formats_of(wanted: Wanted, route: Route) -> dict[Path, str]:
+    """The format of each file to write, by its longest suffix."""
+    if wanted.format is not None and wanted.format not in route.formats:
+        remedy = f"Give one of {', '.join(route.formats)}."
+        raise CommandError(Exit.USAGE, f"--format {wanted.format}: {route.name} has no such format. {remedy}")
+    offered = {_SUFFIXES.get(name, f".{name}"): name for name in route.formats}
+    formats = {}
+    for path in targets(wanted):
+        suffix = max(filter(path.name.lower().endswith, [*offered, *_SUFFIXES.values()]), key=len, default="")
+        if suffix not in offered:
+            remedy = f"End the name in one of {', '.join(offered)}."
+            raise CommandError(Exit.USAGE, f"{path}: {route.name} has no format with this suffix. {remedy}")
+        formats[path] = offered[suffix]
+    return formats
+
+
+def write(path: Path, content: bytes) -> None:
+    """The file is whole or as it was, whatever happens meanwhile."""
+    target = path.resolve()
+    draft = target.with_name(f".sommerfeld-{secrets.token_hex(8)}")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _unwritable(path: Path, error: OSError) -> CommandError:
+    cause = "Its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror
+    return CommandError(Exit.USAGE, f"{path}: It cannot be written: {cause}. Give another path.")

@@ -1,0 +1,86 @@
+"""The service inside this process, with no socket."""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import httpx
+from anyio.from_thread import start_blocking_portal
+from pydantic import ValidationError
+
+from app.cli import terminal
+from app.cli.exits import CommandError, Exit
+from app.settings import Settings, faults
+
+URL = "http://in-process"
+# Cached kernels load well within this.
+_COMPILING_SECONDS = 5
+
+
+@contextmanager
+def transport() -> Iterator[httpx.BaseTransport]:
+    with ExitStack() as stack:
+        try:
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="sommerfeld-", ignore_cleanup_errors=True))
+        except OSError as error:
+            raise CommandError(Exit.SERVICE, f"There is no temporary folder: {error}. Set TMPDIR.") from None
+        with terminal.progress("Starting"):
+            bridge = _Bridge(_settings(Path(folder)), stack)
+        yield bridge
+
+
+def _settings(folder: Path) -> Settings:
+    """The variables of a deployment on this machine must not lend its jobs, keys or cluster. Its limits do hold."""
+    try:
+        return Settings(
+            data_dir=folder,
+            host="127.0.0.1",
+            port=0,
+            api_keys=[],
+            cors_origins=[],
+            scheduler=None,
+            scheduler_ca_file=None,
+            scheduler_cert_file=None,
+            scheduler_key_file=None,
+        )
+    except ValidationError as error:
+        raise CommandError(Exit.USAGE, *faults(error)) from None
+
+
+class _Bridge(httpx.BaseTransport):
+    """The application runs on an event loop in another thread, so Ctrl-C meets this one as it would with a socket."""
+
+    def __init__(self, settings: Settings, stack: ExitStack) -> None:
+        from app.main import create_app
+
+        self._app, self._stack, self._has_started = create_app(settings), stack, False
+        self._asgi = httpx.ASGITransport(self._app)
+        self._portal = stack.enter_context(start_blocking_portal())
+
+    def handle_request(self, request: httpx.Request) -> httpx.Response:
+        # The list of operations needs no kernels, so a mistyped name never waits for a compile.
+        if not self._has_started and request.url.path.startswith("/v1/"):
+            self._start()
+        return self._portal.call(self._exchange, request)
+
+    async def _exchange(self, request: httpx.Request) -> httpx.Response:
+        request.headers["Accept-Encoding"] = "identity"
+        response = await self._asgi.handle_async_request(request)
+        return httpx.Response(response.status_code, headers=response.headers, content=await response.aread())
+
+    def _start(self) -> None:
+        self._has_started = True
+        self._stack.enter_context(self._portal.wrap_async_context_manager(self._app.router.lifespan_context(self._app)))
+        if not self._loads_within(_COMPILING_SECONDS):
+            terminal.note("Compiling the kernels. Only a first start does this, and it can take a minute or two.")
+            self._loads_within(float("inf"))
+
+    def _loads_within(self, seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while "Retry-After" in self.handle_request(httpx.Request("GET", f"{URL}/readyz")).headers:
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.03)
+        return True

@@ -1,0 +1,101 @@
+"""A result for a person to read. Its readings come from the `csv` format and its layers from `layers`."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from app.cli import tables, terminal
+from app.cli.catalogue import Json, Route
+from app.cli.jobs import Fetch
+from app.cli.wording import Wording
+
+# The data seldom set a layer's parameters to more.
+_FIT_DIGITS = 4
+_MOST_FAILURES = 10
+_EQUIVALENT_UNITS = {"conductance": "S", "transverse_resistance": "ohm m2"}
+_short = partial(tables.number, digits=_FIT_DIGITS)
+
+
+def show(route: Route, result: Json, fetch: Fetch, all_rows: bool) -> None:
+    show_columns(result, all_rows)
+    fits = result.get("soundings", [result]) if route.name.endswith("/invert") else [result]
+    if len(fits) == 1 and "name" in fits[0]:
+        terminal.show(fits[0]["name"], is_heading=True)
+    if "layers" in route.formats:
+        tables.show_csv(fetch("layers"), all_rows, _FIT_DIGITS)
+    else:
+        tables.show_csv(fetch("csv"), all_rows)
+    if len(fits) > 1:
+        terminal.show("")
+        _show_summary(fits, all_rows)
+    elif facts := [*_figures(route, fits[0]), *_findings(fits[0])]:
+        terminal.show("", *facts)
+
+
+def show_columns(result: Json, all_rows: bool) -> None:
+    """Sheets that were read alike share their rows."""
+    names = ["column", "header", "meaning", "unit", "note"]
+    sheets: dict[tuple[str, ...], list[str]] = {}
+    for column in result.get("columns", []):
+        sheets.setdefault(tuple(str(column.get(name, "")) for name in names), []).append(column.get("sheet", ""))
+    if sheets:
+        tables.show([*names, "sheet"], [[*row, ", ".join(within)] for row, within in sheets.items()], all_rows)
+        terminal.show("")
+
+
+def _figures(route: Route, result: Json) -> Iterator[str]:
+    """The single numbers of any result, with the units that their descriptions give."""
+    descriptions = route.result_fields
+    for name, value in result.items():
+        if type(value) in (int, float):
+            unit = re.search(r"\((?!dimensionless)([^()]+)\)", descriptions.get(name, ""))
+            yield f"{name.replace('_', ' ').capitalize()}: {tables.number(value)} {unit[1] if unit else ''}".rstrip()
+
+
+def _findings(fit: Json) -> Iterator[str]:
+    if misfit := fit.get("misfit"):
+        yield f"Misfit: chi squared {misfit['chi_squared']:.3g} for each datum, rms {misfit['rms_percent']:.3g} %"
+    for each in fit.get("equivalences", []):
+        low, high, unit = each["interval"]["low"], each["interval"]["high"], _EQUIVALENT_UNITS[each["kind"]]
+        known = f"{each['kind'].replace('_', ' ')}, {_short(each['value'])} {unit} ({_short(low)} to {_short(high)})"
+        yield f"Layer {each['layer']} is known mainly by its {known}"
+    if "outliers" in fit:
+        yield f"Outliers, counted from 0: {', '.join(map(str, fit['outliers'])) or 'none'}"
+    if "segments" in fit:
+        yield f"Factors of the segments: {', '.join(_short(each['factor']) for each in fit['segments'])}"
+
+
+def _show_summary(fits: list[Json], all_rows: bool) -> None:
+    """`index` is what the warnings call a sounding."""
+    header = ["index", "name", "layers", "chi squared", "rms (%)", "depth of investigation (m)", "warnings"]
+    rows = []
+    for index, fit in enumerate(fits):
+        misfit, layers = fit.get("misfit", {}), len(fit["model"]["layers"]) if "model" in fit else None
+        figures = [layers, misfit.get("chi_squared"), misfit.get("rms_percent"), fit.get("depth_of_investigation")]
+        codes = ["FAILED"] if "errors" in fit else dict.fromkeys(each["code"] for each in fit["warnings"])
+        cells = ["" if each is None else str(each) for each in figures]
+        rows.append([str(index), fit.get("name", ""), *cells, ", ".join(codes)])
+    tables.show(header, rows, all_rows, 3)
+
+
+def warn(result: Json, wording: Wording) -> bool:
+    """Print the warnings, and say whether there were any."""
+    is_alone = len(result.get("soundings", [])) == 1
+    notices = [(each["code"], each["message"]) for each in result["warnings"] if each["code"] != "failed_sounding"]
+    notices += [("missing", f"To invert it, give `{name}`.") for name in result.get("missing", [])]
+    for code, message in notices:
+        terminal.warn(code, wording.message(message.removeprefix("Sounding 0: ") if is_alone else message))
+    return bool(notices)
+
+
+def failures(result: Json, wording: Wording) -> list[str]:
+    """A line for each of the first soundings that failed."""
+    lines = []
+    for index, fit in enumerate(result.get("soundings", [])):
+        if "errors" in fit:
+            causes = " ".join(wording.fault(each["field"], each["message"]) for each in fit["errors"])
+            name = f" ({fit['name']})" if "name" in fit else ""
+            lines.append(f"Sounding {index}{name} failed. {causes}")
+    if len(lines) > _MOST_FAILURES:
+        lines[_MOST_FAILURES:] = [f"{len(lines) - _MOST_FAILURES} more failed. --output NAME.json has every cause."]
+    return lines
