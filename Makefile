@@ -2,13 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: serve test lint format bench calibrate filters lock
+.PHONY: serve test contract openapi lint format bench calibrate filters lock
 
 serve: .venv/with-service
 	$(BIN)/sommerfeld serve $(if $(PORT),--port $(PORT))
 
 test: .venv/with-test
 	$(BIN)/pytest
+
+# The OpenAPI document against its committed copy and a running service, and the container's two files.
+contract: .venv/with-contract
+	$(BIN)/pytest tests/contract
+
+# Rewrites docs/openapi.json. A change that would break a client needs FORCE=1.
+openapi: .venv/with-service
+	$(BIN)/python -m tests.contract.document $(if $(FORCE),--force)
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .
