@@ -1,5 +1,6 @@
 """A job's chunks on a Dask cluster. Dask is an extra, so it is imported only where a scheduler is set."""
 
+import contextvars
 import threading
 import time
 import uuid
@@ -56,7 +57,8 @@ class Cluster:
                     return self._client
                 self.close()
                 try:
-                    self._client = _client(self._settings)
+                    # In an empty context, or Dask's thread would log under this job's name for ever.
+                    self._client = contextvars.Context().run(_client, self._settings)
                     continue
                 except OSError as error:
                     LOG.warning(f"A job waits for the scheduler in {PREFIX}SCHEDULER: {error}")
