@@ -2,11 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Literal
 
+from app.output import brc
 from app.output.answer import Answer
+from app.output.archive import to_npz
 from app.output.json_text import to_json
+from app.output.table import to_csv
+from app.output.views.registry import chart_of, layers_of, table_of
+from schemas.bottom_fit import BottomFit
 from schemas.filter_design import DesignResponse
 from schemas.filters import FilterDetail
+from schemas.inversion import EarthFit
 from schemas.results import Result
 from services.filters.text import design_origin, write_filter
 
@@ -34,8 +42,28 @@ def _libdlf(answer: Answer) -> bytes:
     return write_filter(design.filter, " ".join(notes)).encode()
 
 
+def _picture(kind: Literal["png", "svg"], answer: Answer) -> bytes:
+    # Matplotlib takes most of a second to import, which start-up should not wait for.
+    from app.output.drawing import draw
+
+    return draw(chart_of(answer), kind)
+
+
 JSON = Format("json", "application/json", lambda answer: to_json(answer.result), holds_warnings=True)
-FORMATS = (JSON, Format("libdlf", "text/plain", _libdlf, (FilterDetail, DesignResponse)))
+# Of two with the same media type, `Accept` gets the first.
+FORMATS = (
+    JSON,
+    Format("csv", "text/csv", lambda answer: to_csv(table_of(answer))),
+    Format("layers", "text/csv", lambda answer: to_csv(layers_of(answer)), (EarthFit, BottomFit)),
+    Format("npz", "application/x-npz", lambda answer: to_npz(answer.result), is_text=False),
+    Format("png", "image/png", partial(_picture, "png"), seconds=0.5, is_text=False),
+    Format("svg", "image/svg+xml", partial(_picture, "svg"), seconds=0.5),
+    Format(
+        "chart", "application/vnd.sommerfeld.chart+json", lambda answer: to_json(chart_of(answer)), holds_warnings=True
+    ),
+    Format("brc", "text/plain", lambda answer: brc.to_brc(answer.result), brc.KINDS),
+    Format("libdlf", "text/plain", _libdlf, (FilterDetail, DesignResponse)),
+)
 
 
 def offered(kind: type[Result]) -> dict[str, Format]:

@@ -1,0 +1,74 @@
+"""Any response as NumPy's `.npz`."""
+
+import io
+import math
+import zipfile
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from app.output.json_text import fields_of
+from schemas.base import RefusalError
+from schemas.numbers import Numbers
+from schemas.results import ComplexArray, RealArray, Result
+from services.work import checkpoint
+
+_MAX_PADDED_BYTES = 100_000_000
+
+Arrays = dict[str, Numbers]
+
+
+def to_npz(result: Result) -> bytes:
+    """Arrays under their dotted JSON names. A list of objects becomes a first axis of each of their fields."""
+    no_warnings = {"warnings.code": np.array([], str), "warnings.message": np.array([], str)}
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, array in sorted((no_warnings | _arrays("", result)).items()):
+            checkpoint()
+            with archive.open(f"{name}.npy", "w") as entry:
+                np.save(entry, np.asarray(array, order="C"), allow_pickle=False)
+    return content.getvalue()
+
+
+def _arrays(name: str, part: Any) -> Arrays:
+    if isinstance(part, RealArray | ComplexArray):
+        values = part.value if isinstance(part, RealArray) else part.re + 1j * part.im
+        return {name: values, f"{name}.error": part.error, f"{name}.unit": np.array(part.unit)}
+    if isinstance(part, BaseModel | dict):
+        fields = part if isinstance(part, dict) else fields_of(part)
+        if fields.keys() == {"re", "im"}:
+            return {name: fields["re"] + 1j * fields["im"]}
+        prefix = name and f"{name}."
+        return {path: array for key, own in fields.items() for path, array in _arrays(prefix + key, own).items()}
+    if isinstance(part, list) and part and isinstance(part[0], BaseModel | dict):
+        return _of_objects(name, part)
+    # An empty list does not say what it would have held.
+    return {} if isinstance(part, list) and not part else {name: np.asarray(part)}
+
+
+def _of_objects(name: str, objects: list[Any]) -> Arrays:
+    fields: dict[str, dict[int, Numbers]] = {}
+    for index, each in enumerate(objects):
+        checkpoint()
+        for path, array in _arrays(name, each).items():
+            fields.setdefault(path, {})[index] = array
+    return {path: _stack(path, arrays, len(objects)) for path, arrays in fields.items()}
+
+
+def _stack(name: str, arrays: dict[int, Numbers], count: int) -> Numbers:
+    """Where an object lacks the field, or has fewer values, there is NaN or empty text."""
+    shapes = {array.shape for array in arrays.values()}
+    if len(shapes) == 1 and len(arrays) == count:
+        return np.array([*arrays.values()])
+    rank = max(map(len, shapes))
+    shape = count, *np.max([(1,) * (rank - len(each)) + each for each in shapes], axis=0).astype(int).tolist()
+    kind = np.result_type(*{array.dtype for array in arrays.values()})
+    kind = kind if kind.kind == "U" else np.result_type(kind, float)
+    if math.prod(shape) * kind.itemsize > _MAX_PADDED_BYTES:
+        raise RefusalError("format", f"The lengths of {name} differ too much for one array. Use `csv` or `json`.")
+    stack = np.full(shape, "" if kind.kind == "U" else np.nan, kind)
+    for index, array in arrays.items():
+        own = array.reshape((1,) * (rank - array.ndim) + array.shape)
+        stack[(index, *map(slice, own.shape))] = own
+    return stack

@@ -1,0 +1,1 @@
+"""Each kind of response as a table and as a picture."""

@@ -1,0 +1,187 @@
+"""Reflection coefficients: computed, estimated from a field, and fitted with layers."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from app.output.sketch import Plot, Sketch, Trace
+from app.output.table import Column, Table, computed, given
+from app.output.thinning import evenly
+from app.output.views import common, fits, layers
+from app.output.views.sweeps import MOST_CURVES, Series, Sweep, share_drawn
+from schemas.acoustic_inversion import InvertResponse
+from schemas.acoustics import PlaneWaveResult, ReflectionRequest, ReflectionResponse
+from schemas.bottom_fit import BottomFit
+from schemas.chart import Scale
+from schemas.numbers import Floats, Numbers
+from schemas.ocean import Ocean
+from schemas.soundings import Failure
+from services.numerics.tolerance import Tolerance
+
+_WRAPPED = Scale(label=common.PHASE.label, limits=(-195, 195))
+_PROPERTIES = {"speed": "Speed (m/s)", "density": "Density (kg/m³)"}
+
+
+def wave_columns(result: PlaneWaveResult) -> Table:
+    return given("grazing_angle", result.grazing_angles, "degrees") + given("wavenumber", result.wavenumbers, "1/m")
+
+
+def wave_sweep(result: PlaneWaveResult) -> Sweep:
+    if result.grazing_angles is not None:
+        return Sweep.along(Scale(label="Grazing angle (degrees)"), result.grazing_angles)
+    k = result.wavenumbers
+    if np.ptp(k.real) == 0 < np.ptp(k.imag):
+        return Sweep.along(Scale(label="Imaginary part of the wavenumber (1/m)"), k.imag)
+    return Sweep.along(Scale(label="Horizontal wavenumber (1/m)"), k.real, [("Im k = {:g}", k.imag)])
+
+
+def convention_note(result: PlaneWaveResult) -> str:
+    return f"Time goes as {result.time_convention.replace('w', 'ω')}."
+
+
+def forward_table(result: ReflectionResponse) -> Table:
+    return (
+        wave_columns(result) + computed("reflection", result.reflection) + computed("bottom_loss", result.bottom_loss)
+    )
+
+
+def forward_sketch(result: ReflectionResponse, request: ReflectionRequest) -> Sketch:
+    sweep, values = wave_sweep(result), common.values_of(result.reflection)
+    marks = common.inaccurate(result, Tolerance(request.rtol, request.atol), result.reflection)
+    loss = sweep.traces(result.bottom_loss.value, marks)
+    phases = [_wrapped(trace) for trace in sweep.traces(np.angle(values, deg=True), marks)]
+    plots = [
+        Plot(sweep.scale, Scale(label="Bottom loss (dB)"), loss, "Bottom loss"),
+        _profile(request.model, "speed", []),
+        Plot(sweep.scale, Scale(label="Magnitude"), sweep.traces(np.abs(values), marks), "Reflection coefficient"),
+        Plot(sweep.scale, _WRAPPED, phases, "Its phase"),
+    ]
+    return Sketch(f"Reflection at {result.frequency:g} Hz", plots, [convention_note(result), *sweep.notes], 2)
+
+
+def estimate_table(result: InvertResponse) -> Table:
+    flags = [Column("covered", result.covered), *given("holds", result.holds)]
+    return wave_columns(result) + computed("reflection", result.reflection) + computed("green", result.green) + flags
+
+
+def estimate_sketch(result: InvertResponse) -> Sketch:
+    """The estimate with its band, above the field that it came from."""
+    sweep = wave_sweep(result)
+    magnitude, phase = _estimate(result, sweep.series[0], 0, None)
+    order, ranges = np.argsort(result.ranges, kind="stable"), Scale(label="Range (m)")
+    level = [Trace(result.ranges[order], decibels(result.magnitude[order]), "Observed", "points")]
+    if result.predicted:
+        fitted = decibels(np.abs(common.values_of(result.predicted)))[order]
+        level.insert(0, Trace(result.ranges[order], fitted, "Fitted", colour=1))
+    residual = Trace(result.ranges[order], result.residual_phase[order], style="points")
+    plots = [
+        *_coefficient_plots(sweep.scale, [magnitude], [phase]),
+        Plot(ranges, Scale(label="Level (dB)"), level, "Field"),
+        Plot(ranges, common.PHASE, [residual], "Its phase, less the direct path's"),
+    ]
+    notes = [f"Method: {result.meta.method}.", "Bands are two standard deviations.", convention_note(result)]
+    notes += [fits.misfit_note(result.misfit)] if result.misfit else []
+    if missing := int((~result.covered).sum()):
+        notes.append(f"The data do not determine {missing} of the {len(result.covered)} values, which are left out.")
+    title = common.titled(f"reflection coefficient estimated at {result.frequency:g} Hz", result.name)
+    return Sketch(title, plots, notes, 2)
+
+
+def estimates_sketch(soundings: Sequence[InvertResponse | Failure]) -> Sketch:
+    """Those that share the first one's kind of axis, over one another."""
+    found = {index: each for index, each in enumerate(soundings) if isinstance(each, InvertResponse)}
+    has_angles = next(iter(found.values())).grazing_angles is not None
+    alike = [index for index, each in found.items() if (each.grazing_angles is not None) == has_angles]
+    pairs = []
+    for colour, place in enumerate(evenly(len(alike), MOST_CURVES)):
+        result = found[alike[place]]
+        label = f"{result.name or f'Sounding {alike[place]}'}, {result.frequency:g} Hz"
+        pairs.append(_estimate(result, wave_sweep(result).series[0], colour, label))
+    plots = _coefficient_plots(wave_sweep(found[alike[0]]).scale, *map(list, zip(*pairs, strict=True)))
+    notes = ["Bands are two standard deviations.", *share_drawn(len(pairs), len(soundings), "soundings")]
+    return Sketch("Estimated reflection coefficients", plots, notes)
+
+
+def _estimate(result: InvertResponse, series: Series, colour: int, label: str | None) -> tuple[Trace, Trace]:
+    values = series.of(np.where(result.covered, common.values_of(result.reflection), np.nan))
+    marks = {} if result.holds is None else series.marked({"The approximation fails": ~result.holds})
+    magnitude, phase = _polar(series.x, values, 2 * series.of(result.reflection.error))
+    return replace(magnitude, colour=colour, label=label, marked=marks), _wrapped(
+        replace(phase, colour=colour, marked=marks)
+    )
+
+
+def fit_table(fit: BottomFit) -> Table:
+    table = wave_columns(fit) + fits.columns("reflection", fit.observed, fit.predicted, None)
+    return [*table, Column("covered", fit.covered)]
+
+
+def fit_sketch(fit: BottomFit) -> Sketch:
+    sweep = wave_sweep(fit)
+    series = sweep.series[0]
+    observed = series.of(np.where(fit.covered, common.values_of(fit.observed), np.nan))
+    data = [replace(each, style="points") for each in _polar(series.x, observed, series.of(fit.observed.error))]
+    predicted = series.of(common.values_of(fit.predicted))
+    magnitude = fits.prediction(series.x, np.abs(predicted), sweep.scale, 1, "Predicted")
+    phase = _wrapped(fits.prediction(series.x, np.angle(predicted, deg=True), sweep.scale, 1))
+    above, below = _coefficient_plots(sweep.scale, [magnitude, replace(data[0], label="Observed")], [phase, data[1]])
+    speed, density = (_profile(fit.model, name, fit.intervals) for name in _PROPERTIES)
+    notes = [fits.misfit_note(fit.misfit), fits.ERROR_BARS, convention_note(fit), *sweep.notes]
+    notes += [f"{fit.covered.count(False)} values were not fitted, and are left out."] * (not all(fit.covered))
+    return Sketch(
+        common.titled(f"bottom fitted at {fit.frequency:g} Hz", fit.name), [above, speed, below, density], notes, 2
+    )
+
+
+def decibels(magnitude: Floats) -> Floats:
+    return np.asarray(20 * np.log10(np.where(magnitude > 0, magnitude, np.nan)))
+
+
+def _polar(x: Floats, values: Numbers, error: Floats) -> tuple[Trace, Trace]:
+    magnitude, phase, deviation = np.abs(values), np.angle(values, deg=True), error / np.sqrt(2)
+    return (
+        Trace(x, magnitude, spread=(np.maximum(magnitude - deviation, 0), magnitude + deviation)),
+        Trace(x, phase, spread=common.around(phase, common.phase_error(values, error))),
+    )
+
+
+def _wrapped(trace: Trace) -> Trace:
+    """A line of phases that leaves at one edge of the plot and comes back at the other, and does not cross it."""
+    x, phase = np.asarray(trace.x, float), np.asarray(trace.y, float)
+    before = np.flatnonzero(np.abs(np.diff(phase)) > 180)
+    edge = np.where(phase[before] > phase[before + 1], 180, -180)
+    rise = phase[before + 1] + 2 * edge - phase[before]
+    share = np.divide(edge - phase[before], rise, out=np.zeros(len(rise)), where=rise != 0)
+    places, crossing = np.repeat(before + 1, 3), x[before] + share * np.diff(x)[before]
+    ends = np.outer(edge, [1, np.nan, -1]).ravel()
+    spread = [
+        np.insert(side, places, ends + (side - phase)[places - 1]) for side in map(np.asarray, trace.spread or ())
+    ]
+    return replace(
+        trace,
+        x=np.insert(x, places, np.repeat(crossing, 3)),
+        y=np.insert(phase, places, ends),
+        spread=(spread[0], spread[1]) if spread else None,
+        marked={reason: np.insert(which, places, False) for reason, which in trace.marked.items()},
+    )
+
+
+def _coefficient_plots(scale: Scale, magnitudes: list[Trace], phases: list[Trace]) -> list[Plot]:
+    greatest = max(np.nanmax(trace.y, initial=1) for trace in magnitudes)
+    return [
+        Plot(scale, Scale(label="Magnitude", limits=(0, 1.1 * greatest)), magnitudes, "Reflection coefficient"),
+        Plot(scale, _WRAPPED, phases, "Its phase"),
+    ]
+
+
+def _profile(model: Ocean, name: str, intervals: layers.Intervals) -> Plot:
+    """One property of the bottom against the depth below it, beside the water's."""
+    depth = layers.depths_of(model).model_copy(update={"label": "Depth below the bottom (m)"})
+    assert depth.limits
+    stairs = layers.staircase(model, name, depth, intervals)
+    steps = np.asarray(stairs.x)
+    water = model.water.bottom_speed if name == "speed" else model.water.density
+    traces = [stairs, *layers.thickness_bars(model, (steps[1:-1:2] + steps[2::2]) / 2, intervals)]
+    traces.append(Trace([water, water], depth.limits, "Water", "dashed", None))
+    return Plot(Scale(label=_PROPERTIES[name]), depth, traces, "Model")

@@ -1,0 +1,100 @@
+"""Many soundings: their tables one beneath another, and their earths as a section."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from app.output.sketch import Cells, Plot, Sketch, Trace, edges_around
+from app.output.table import Column, Table, stacked
+from app.output.views import layers
+from schemas.chart import Scale
+from schemas.inversion import EarthFit
+from schemas.numbers import Floats
+from schemas.soundings import Failure
+from services.work import checkpoint
+
+_DEPTHS = 160
+# A step between stations that is this many times the usual one is the move to another line.
+_LINE_BREAK = 20
+
+
+def table(soundings: Sequence[Any], table_of: Callable[[Any], Table]) -> Table:
+    """Each row begins with its sounding. One that failed has a single row, which says why."""
+
+    def rows(index: int, sounding: Any) -> Table:
+        head = [Column("sounding", index), Column("name", np.array(sounding.name, object))]
+        if isinstance(sounding, Failure):
+            return [*head, Column("failure", " ".join(f"{each.field}: {each.message}" for each in sounding.errors))]
+        position = zip(("position_x", "position_y"), getattr(sounding, "position", None) or (), strict=False)
+        return head + [Column(name, value, "m") for name, value in position] + table_of(sounding)
+
+    columns = stacked(rows(index, sounding) for index, sounding in enumerate(soundings))
+    return sorted(columns, key=lambda column: column.name == "failure")
+
+
+def section(soundings: Sequence[EarthFit | Failure]) -> Sketch:
+    """Each earth as a column of colour, with the misfits beneath. A sounding that failed is blank."""
+    fits = {index: each for index, each in enumerate(soundings) if isinstance(each, EarthFit)}
+    label, places = _places(fits, len(soundings))
+    edges = edges_around(places)
+    reach, misfit = np.full((2, len(soundings)), np.nan)
+    reach[[*fits]] = [fit.depth_of_investigation for fit in fits.values()]
+    misfit[[*fits]] = [fit.misfit.chi_squared for fit in fits.values()]
+    depth = _depth_scale([*fits.values()])
+    along = Scale(label=label, limits=(edges[0], edges[-1]))
+    assert depth.limits
+    steps = np.repeat(edges, 2)[1:-1], np.repeat(np.maximum(reach, depth.limits[0]), 2)
+    investigated = Trace(*steps, layers.INVESTIGATED, "dashed", None)
+    failed = places[np.isnan(misfit)]
+    expected = Trace([edges[0], edges[-1]], [1, 1], "A fit to within the errors", "dashed", None)
+    misfits = Plot(
+        along,
+        Scale(label="χ² for each datum", log=True),
+        [expected, Trace(places, np.maximum(misfit, 1e-6), style="points")],
+        "Misfit",
+        crosses={"Could not be inverted": (failed, np.ones(len(failed)))},
+    )
+    notes = [f"{len(soundings):,} soundings, each inverted by itself."] + [f"{len(failed):,} failed."] * bool(
+        len(failed)
+    )
+    cells = _cells(fits, edges, depth)
+    return Sketch("Resistivity section", [Plot(along, depth, [investigated], cells=cells), misfits], notes)
+
+
+def _places(fits: dict[int, EarthFit], count: int) -> tuple[str, Floats]:
+    """The distance along the line, if the soundings have positions that make one. If not, their indices."""
+    positions = [fit.position for fit in fits.values() if fit.position]
+    if len(positions) == len(fits) > 1:
+        steps = np.hypot(*np.diff(positions, axis=0).T)
+        if steps.min() > 1e-6 * steps.max() and steps.max() < _LINE_BREAK * np.median(steps):
+            # A failure has no position, so it goes between its neighbours, or a usual step beyond the end.
+            usual = np.median(steps) * np.arange(count)
+            places = usual + np.interp(np.arange(count), [*fits], np.append(0, np.cumsum(steps)) - usual[[*fits]])
+            return "Distance along the line (m)", places - places[0]
+    return "Sounding", np.arange(count, dtype=float)
+
+
+def _depth_scale(fits: list[EarthFit]) -> Scale:
+    """To the depth that most of the soundings see, or in which they have an interface."""
+    tops = [layers.tops_of(fit.model) for fit in fits]
+    deepest = [
+        max(fit.depth_of_investigation, min(own[-1], 1.5 * fit.depth_of_investigation))
+        for fit, own in zip(fits, tops, strict=True)
+    ]
+    shallowest = [own[1] for own in tops if len(own) > 1]
+    return layers.depth_scale(float(np.median(shallowest or [0])), float(np.percentile(deepest, 90)))
+
+
+def _cells(fits: dict[int, EarthFit], edges: Floats, depth: Scale) -> Cells:
+    assert depth.limits
+    levels = (np.geomspace if depth.log else np.linspace)(*depth.limits, _DEPTHS + 1)
+    values = np.full((_DEPTHS, len(edges) - 1), np.nan)
+    for index, fit in fits.items():
+        checkpoint()
+        layer = np.searchsorted(layers.tops_of(fit.model), (levels[1:] + levels[:-1]) / 2) - 1
+        values[:, index] = layers.property_of(fit.model, "resistivity")[layer]
+    # A few layers that the data do not bound would take up most of the colours.
+    low, high = np.nanpercentile(values, [2, 98])
+    margin = max(2 * low / high, 1) ** 0.5
+    return Cells(edges, levels, values, Scale(label=layers.RESISTIVITY, log=True, limits=(low / margin, high * margin)))
