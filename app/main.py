@@ -10,7 +10,7 @@ from fastapi_offline import FastAPIOffline
 
 from app import openapi, problems
 from app.output.negotiation import WARNINGS_HEADER
-from app.routes import computing, filters, health, jobs
+from app.routes import computing, filters, health, jobs, workbench
 from app.serving.observer import ID_HEADER, Observer
 from app.serving.service import Service
 from app.settings import Settings
@@ -45,7 +45,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     app.state.service = service = Service(settings or Settings())
     problems.install(app)
-    for routes in (computing, filters, jobs, health):
+    for routes in (computing, filters, jobs, health, workbench):
         app.include_router(routes.router)
     openapi.complete(app)
     app.add_middleware(Observer, service.metrics)

@@ -1,0 +1,61 @@
+// A request as a shell command and as a Python program. Each reads the key from the environment.
+
+import { address } from "./client.js";
+import { apiKey } from "./key.js";
+
+const KEY_VARIABLE = "SOMMERFELD_API_KEY";
+const PYTHON_WORDS = { true: "True", false: "False", null: "None" };
+
+/** JSON in which whatever fits on a line stays on one. */
+export function layOut(value, width = 100, write = JSON.stringify, indent = "") {
+  if (value === null || typeof value !== "object") return write(value);
+  const isList = Array.isArray(value);
+  const parts = Object.entries(value).map(([name, each]) => {
+    return (isList ? "" : `${JSON.stringify(name)}: `) + layOut(each, width, write, `${indent}  `);
+  });
+  const [open, close] = isList ? "[]" : "{}";
+  const line = open + parts.join(", ") + close;
+  const isFlat = isList && value.every((each) => typeof each === "number");
+  if (isFlat || (indent.length + line.length <= width && !line.includes("\n"))) return line;
+  return `${open}\n${parts.map((part) => `${indent}  ${part}`).join(",\n")}\n${indent}${close}`;
+}
+
+const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+
+/** The body is a here-document, which needs no quoting and has no limit of length. */
+export function asCurl({ path, body, isLong }) {
+  const curl = apiKey() ? `curl -sS -H "Authorization: Bearer $${KEY_VARIABLE}"` : "curl -sS";
+  const post = `${curl} ${quoted(address(path))} -H 'Content-Type: application/json'`;
+  const input = `--data-binary @- <<'JSON'\n${layOut(body)}\nJSON`;
+  if (!isLong) return `${post} ${input}\n`;
+  return `accepted=$(mktemp)
+${post} -H 'Prefer: respond-async' -o "$accepted" ${input}
+job=${quoted(address("/v1/jobs/"))}$(sed -n 's/.*"id":"\\([^"]*\\)".*/\\1/p' "$accepted")
+while ${curl} "$job" | grep -Eq '"status":"(accepted|running)"'; do sleep 1; done
+if grep -q '"id":' "$accepted"; then ${curl} "$job/result"; else cat "$accepted"; fi
+`;
+}
+
+export function asPython({ path, body, isLong }) {
+  const imports = ["json", apiKey() && "os", isLong && "time"].filter(Boolean).map((name) => `import ${name}\n`);
+  const headers = apiKey() ? `, headers={"Authorization": "Bearer " + os.environ["${KEY_VARIABLE}"]}` : "";
+  const literal = (value) => (typeof value === "string" ? JSON.stringify(value) : (PYTHON_WORDS[value] ?? String(value)));
+  const plain = `response = client.post("${path}", json=request)`;
+  const job = `response = client.post("${path}", json=request, headers={"Prefer": "respond-async"})
+if response.is_success:
+    job = response.headers["Location"]
+    while client.get(job).json()["status"] in ("accepted", "running"):
+        time.sleep(1)
+    response = client.get(job + "/result")`;
+  return `${imports.join("")}
+import httpx
+
+client = httpx.Client(base_url=${JSON.stringify(address("/"))}, timeout=None${headers})
+request = ${layOut(body, 100, literal)}
+${isLong ? job : plain}
+if response.is_error:
+    raise SystemExit(response.text)
+result = response.json()
+print(json.dumps(result))
+`;
+}

@@ -1,0 +1,55 @@
+// A chart of schemas/chart.py, laid out for the room that it has.
+
+import { fill, html } from "../dom.js";
+import { curveSwatch, marksSwatch } from "./curves.js";
+import { withPins } from "./overlay.js";
+import { drawPanel } from "./panel.js";
+
+const NARROWEST = 290;
+const HEIGHT = { least: 220, most: 560, shareOfWindow: 0.6, shareOfWidth: 0.95 };
+
+export class Figure {
+  element = html("figure", { class: "chart" });
+  #chart = null;
+  #pins = [];
+  #width = 0;
+
+  constructor() {
+    // On the next frame, because drawing changes the very size that is observed.
+    const resized = () => requestAnimationFrame(() => this.element.clientWidth !== this.#width && this.#draw());
+    new ResizeObserver(resized).observe(this.element);
+  }
+
+  show(chart, pins) {
+    this.#chart = chart;
+    this.#pins = pins;
+    this.#draw();
+  }
+
+  #draw() {
+    this.#width = this.element.clientWidth;
+    if (!this.#chart || !this.#width) return fill(this.element);
+    const { title, note, panels } = this.#chart;
+    const columns = Math.max(Math.min(this.#chart.columns, Math.floor(this.#width / NARROWEST)), 1);
+    const width = Math.max(Math.floor(this.#width / columns), NARROWEST);
+    const room = Math.min(HEIGHT.shareOfWindow * innerHeight, HEIGHT.most, 0.62 * this.#width);
+    const height = Math.round(Math.max(Math.min(room / Math.ceil(panels.length / columns), HEIGHT.shareOfWidth * width), HEIGHT.least));
+    const grid = html("div", { class: "panels" }, panels.map((panel) => titled(withPins(panel, this.#pins), width, height)));
+    grid.style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;
+    return fill(this.element, html("figcaption", {}, html("h2", {}, title), note && html("p", { class: "quiet" }, note)), grid);
+  }
+}
+
+function titled(panel, width, height) {
+  const title = html("h3", {}, panel.title);
+  return html("div", { class: "panel" }, title, drawPanel(panel, width, height), legend(panel));
+}
+
+/** Pins have their own list. */
+function legend({ curves, marks }) {
+  const entries = new Map([
+    ...curves.filter(({ label, pin }) => label && !pin).map((curve) => [curve.label, curveSwatch(curve)]),
+    ...marks.map(({ label }) => [label, marksSwatch()]),
+  ]);
+  return html("ul", { class: "legend" }, [...entries].map(([label, swatch]) => html("li", {}, swatch, label)));
+}

@@ -1,0 +1,48 @@
+// Coloured cells, and their colour bar.
+
+import { html, svg } from "../dom.js";
+
+// Viridis, at nine even steps.
+const COLOURS = [
+  [68, 1, 84], [71, 45, 123], [59, 82, 139], [44, 114, 142], [33, 145, 140],
+  [40, 174, 128], [94, 201, 98], [173, 220, 48], [253, 231, 37],
+];
+
+function colourAt(share) {
+  const position = Math.min(Math.max(share, 0), 1) * (COLOURS.length - 1);
+  const index = Math.min(Math.floor(position), COLOURS.length - 2);
+  return COLOURS[index].map((part, channel) => part + (position - index) * (COLOURS[index + 1][channel] - part));
+}
+
+/** The cell between whose rising edges a value lies, or -1. */
+export function cellAt(edges, value) {
+  return value < edges[0] ? -1 : Math.max(edges.findIndex((edge) => edge > value) - 1, -1);
+}
+
+/** One bitmap, since a shape for each cell would be slow and show seams. */
+function bitmap({ left, top, width, height }, shareAt) {
+  const canvas = html("canvas", { width, height });
+  const pixels = new ImageData(width, height);
+  for (let row = 0; row < height; row++) {
+    for (let column = 0; column < width; column++) {
+      const share = shareAt(row, column);
+      if (share !== null) pixels.data.set([...colourAt(share), 255], 4 * (row * width + column));
+    }
+  }
+  canvas.getContext("2d").putImageData(pixels, 0, 0);
+  return svg("image", { x: left, y: top, width, height, href: canvas.toDataURL() });
+}
+
+/** `colours` is the colour bar's scale, laid between the box's bottom and top. */
+export function drawImage(image, box, x, y, colours) {
+  const cells = (edges, scale, first, length) => Array.from({ length }, (_, step) => cellAt(edges, scale.value(first + step + 0.5)));
+  const columns = cells(image.x, x, box.left, box.width);
+  const rows = cells(image.y, y, box.top, box.height);
+  const share = (value) => (colours.holds(value) ? (box.top + box.height - colours.pixel(value)) / box.height : null);
+  const shares = image.values.map((row) => row.map(share));
+  return bitmap(box, (row, column) => shares[rows[row]]?.[columns[column]] ?? null);
+}
+
+export function drawColourBar(box) {
+  return bitmap(box, (row) => 1 - row / box.height);
+}

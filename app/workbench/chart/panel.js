@@ -1,0 +1,82 @@
+// One pair of axes, with what is drawn on it.
+
+import { html, newId, svg } from "../dom.js";
+import { drawCurve, drawMarks } from "./curves.js";
+import { drawColourBar, drawImage } from "./image.js";
+import { addReadout } from "./readout.js";
+import { extent, Scale } from "./scale.js";
+
+const MARGIN = { left: 66, right: 16, top: 8, bottom: 44 };
+const BAR = { gap: 12, width: 12, labels: 54 };
+const TICK_GAP = { x: 80, y: 50 };
+
+export function drawPanel(panel, width, height) {
+  const right = MARGIN.right + (panel.image ? BAR.gap + BAR.width + BAR.labels : 0);
+  const box = { left: MARGIN.left, top: MARGIN.top, width: width - MARGIN.left - right, height: height - MARGIN.top - MARGIN.bottom };
+  const x = scaleOf(panel, "x").span(box.left, box.left + box.width);
+  const y = scaleOf(panel, "y").span(box.top + box.height, box.top);
+  const clip = newId();
+  const content = [panel.curves.map((curve) => drawCurve(curve, x, y)), panel.marks.map((marks) => drawMarks(marks, x, y))];
+  const drawing = svg(
+    "svg",
+    { width, height, "aria-hidden": "true" },
+    svg("clipPath", { id: clip }, rectangle(box)),
+    horizontalAxis(x, box),
+    verticalAxis(y, box),
+    panel.image && imageWithBar(panel.image, box, x, y),
+    svg("g", { "clip-path": `url(#${clip})` }, content),
+    rectangle(box, "frame"),
+  );
+  const label = `${panel.y.label} against ${panel.x.label}. The arrow keys read its values.`;
+  const plot = html("div", { class: "plot", tabindex: 0, role: "application", "aria-label": label }, drawing);
+  addReadout(plot, panel, box, x, y);
+  return plot;
+}
+
+/** An image fills its panel. Otherwise the axis holds every curve and band, with a margin. */
+function scaleOf(panel, axis) {
+  const spreads = panel.curves.filter(({ band, pin }) => (band ?? "y") === axis && !pin).flatMap(({ low, high }) => [low ?? [], high ?? []]);
+  const values = [...[...panel.curves, ...panel.marks].map((each) => each[axis]), ...spreads].flat();
+  return new Scale({ ...panel[axis], limits: panel[axis].limits ?? (panel.image && extent(panel.image[axis])) }, values);
+}
+
+function rectangle({ left, top, width, height }, name) {
+  return svg("rect", { x: left + 0.5, y: top + 0.5, width, height, class: name });
+}
+
+function tickLabel({ text, power }, attributes) {
+  return text && svg("text", { class: "tick", ...attributes }, text, power && svg("tspan", { dy: -5 }, power));
+}
+
+const gridLine = (tick, d) => svg("path", { class: tick.text ? "grid" : "grid minor", d });
+const crisp = (pixel) => Math.round(pixel) + 0.5;
+
+function horizontalAxis(scale, box) {
+  const bottom = box.top + box.height;
+  const ticks = scale.ticks(TICK_GAP.x).map((tick) => {
+    const x = crisp(scale.pixel(tick.value));
+    return [gridLine(tick, `M${x},${box.top}V${bottom}`), tickLabel(tick, { x, y: bottom + 17, "text-anchor": "middle" })];
+  });
+  return [ticks, svg("text", { class: "label", x: box.left + box.width / 2, y: bottom + 37 }, scale.about.label)];
+}
+
+function verticalAxis(scale, box) {
+  const ticks = scale.ticks(TICK_GAP.y).map((tick) => {
+    const y = crisp(scale.pixel(tick.value));
+    return [gridLine(tick, `M${box.left},${y}h${box.width}`), tickLabel(tick, { x: box.left - 6, y: y + 4, "text-anchor": "end" })];
+  });
+  return [ticks, upright(scale.about.label, 13, box)];
+}
+
+function upright(label, x, box) {
+  return svg("text", { class: "label", transform: `translate(${x},${box.top + box.height / 2}) rotate(-90)` }, label);
+}
+
+function imageWithBar(image, box, x, y) {
+  const values = image.values.flat().filter(Number.isFinite);
+  const colours = new Scale({ ...image.scale, limits: image.scale.limits ?? extent(values) }, []).span(box.top + box.height, box.top);
+  const bar = { ...box, left: box.left + box.width + BAR.gap, width: BAR.width };
+  const edge = bar.left + bar.width;
+  const ticks = colours.ticks(TICK_GAP.y).map((tick) => tickLabel(tick, { x: edge + 5, y: colours.pixel(tick.value) + 4 }));
+  return [drawImage(image, box, x, y, colours), drawColourBar(bar), ticks, upright(image.scale.label, edge + BAR.labels + 8, box)];
+}

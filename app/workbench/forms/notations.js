@@ -1,0 +1,73 @@
+// How a value is written in an input, and read back. `read` throws a SyntaxError that says what to type.
+
+import { layOut } from "../api/snippets.js";
+import { exact } from "../numbers.js";
+import { isObject } from "./paths.js";
+
+const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const isNumber = (value) => typeof value === "number";
+
+function readNumber(text) {
+  const plain = text.replaceAll("−", "-");
+  if (NUMBER.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
+  throw new SyntaxError(`“${text.slice(0, 20)}” is not a number. Use a decimal point and no unit, as in 2.5 or 1e-3.`);
+}
+
+function readNumbers(text) {
+  if (/\d,\d/.test(text)) {
+    throw new SyntaxError("A comma between digits could be a decimal mark. Use a point, or put a space after the comma.");
+  }
+  return text.split(/[\s,;]+/).filter(Boolean).map(readNumber);
+}
+
+function readJson(text) {
+  try {
+    return JSON.parse(text, (_, value) => (isNumber(value) ? readNumber(String(value)) : value));
+  } catch (error) {
+    throw new SyntaxError(`This is not JSON: ${error.message}`);
+  }
+}
+
+/** An empty input leaves its field out. A value that a notation cannot write is written, and read, as JSON. */
+function notation(write, read) {
+  return {
+    write: (value) => (value == null ? "" : (write(value) ?? layOut(value, Infinity))),
+    read(typed) {
+      const text = typed.trim();
+      if (!text) return undefined;
+      return /^[[{]/.test(text) ? readJson(text) : read(text);
+    },
+  };
+}
+
+const writeNumber = (value) => (isNumber(value) ? exact(value) : null);
+const writeNumbers = (value) => ([value].flat().every(isNumber) ? [value].flat().map(exact).join(", ") : null);
+const writeBounds = (value) => (isNumber(value.min) && isNumber(value.max) ? `${exact(value.min)} to ${exact(value.max)}` : null);
+
+export const NOTATIONS = {
+  number: notation(writeNumber, readNumber),
+  list: notation(writeNumbers, readNumbers),
+  numbers: notation(writeNumbers, (text) => {
+    const numbers = readNumbers(text);
+    return numbers.length === 1 ? numbers[0] : numbers;
+  }),
+  bounds: notation(
+    (value) => writeNumber(value) ?? writeBounds(value),
+    (text) => {
+      const [, min, max] = text.match(/^(\S+)\s+to\s+(\S+)$/) ?? [];
+      if (min) return { min: readNumber(min), max: readNumber(max) };
+      if (NUMBER.test(text)) return readNumber(text);
+      throw new SyntaxError("Give a number to fix it, or its bounds, as in 2 to 30.");
+    },
+  ),
+  json: notation(() => null, readJson),
+  text: { write: (value) => (typeof value === "string" ? value : (JSON.stringify(value) ?? "")), read: (text) => text || undefined },
+  request: {
+    write: (body) => layOut(body, 44),
+    read(text) {
+      const body = readJson(text);
+      if (!isObject(body)) throw new SyntaxError("A request is one JSON object, between { and }.");
+      return body;
+    },
+  },
+};

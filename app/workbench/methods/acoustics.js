@@ -1,0 +1,131 @@
+import { axis, choice, either, flag, layers, list, number, numbers, range, section } from "../forms/fields.js";
+import { fitSummary, misfitSummary } from "../results/summaries.js";
+import { accuracy, editModel } from "./earth.js";
+
+const BOTTOM = [
+  { name: "thickness", label: "Thickness", unit: "m" },
+  { name: "speed", label: "Speed", unit: "m/s" },
+  { name: "density", label: "Density", unit: "kg/m³" },
+  { name: "attenuation", label: "Loss", unit: "dB/λ" },
+];
+
+const FREQUENCY = number("frequency", "Frequency (Hz)");
+const OCEAN = [
+  section("Bottom", [layers("model.layers", BOTTOM, { warnings: ["density_units"] })], { path: "model" }),
+  section(
+    "Water",
+    [
+      number("model.water.speed", "Speed (m/s)"),
+      number("model.water.density", "Density (kg/m³)"),
+      number("model.water.depth", "Depth (m)", { blank: "unbounded" }),
+      FREQUENCY,
+    ],
+    { path: "model.water" },
+  ),
+];
+
+const WAVES = either("Against", [
+  { label: "Grazing angle", start: { grazing_angles: range(0, 90, 181) }, fields: [axis("grazing_angles", "Grazing angles (°)")] },
+  { label: "Horizontal wavenumber", start: { wavenumbers: range(0, 1.5, 301) }, fields: [axis("wavenumbers", "Wavenumbers (1/m)")] },
+]);
+
+const PLACES = either("Positions", [
+  {
+    label: "Heights above the bottom",
+    start: { source_height: 10, receiver_heights: 2 },
+    fields: [numbers("source_height", "Source's height (m)"), axis("receiver_heights", "Receivers' heights (m)")],
+  },
+  {
+    label: "Depths below the surface",
+    start: { source_depth: 10, receiver_depths: 20 },
+    fields: [numbers("source_depth", "Source's depth (m)"), axis("receiver_depths", "Receivers' depths (m)")],
+  },
+]);
+
+const MEASURED_FIELD = [
+  FREQUENCY,
+  number("water_speed", "Water's speed (m/s)", { warnings: ["water_speed"] }),
+  numbers("source_height", "Source's height (m)", { warnings: ["source_height"] }),
+  numbers("receiver_height", "Receiver's height (m)"),
+  axis("ranges", "Ranges (m)", { warnings: ["sampling"] }),
+  list("pressure.re", "Pressure, real part"),
+  list("pressure.im", "Pressure, imaginary part"),
+];
+
+const ESTIMATE = [
+  number("estimate.frequency", "Frequency (Hz)"),
+  number("estimate.water_speed", "Water's speed (m/s)"),
+  axis("estimate.grazing_angles", "Grazing angles (°)"),
+  list("estimate.reflection.re", "Real part"),
+  list("estimate.reflection.im", "Imaginary part"),
+];
+
+const between = (min, max) => ({ min, max });
+const SEDIMENT = { speed: between(1450, 1800), density: between(1100, 2200), attenuation: between(0, 1) };
+const BASEMENT = { speed: between(1500, 2500), density: between(1200, 2600), attenuation: between(0, 1) };
+
+function bottomToFit({ frequency, time_convention, water_speed, grazing_angles, wavenumbers, reflection, covered, holds }) {
+  const waves = grazing_angles ? { grazing_angles } : { wavenumbers };
+  return {
+    estimate: { frequency, time_convention, water_speed, ...waves, reflection, covered, holds },
+    model: { layers: [{ thickness: between(1, 30), ...SEDIMENT }, BASEMENT] },
+  };
+}
+
+export default {
+  title: "Acoustics",
+  tasks: [
+    {
+      title: "Reflection",
+      route: "/v1/acoustics/reflection",
+      sections: [...OCEAN, section("Plane waves", [WAVES]), accuracy()],
+    },
+    {
+      title: "Field",
+      route: "/v1/acoustics/field",
+      sections: [
+        ...OCEAN,
+        section("Source and receivers", [PLACES, axis("ranges", "Ranges (m)"), choice("part", "Part"), choice("method", "Method")]),
+        accuracy(),
+      ],
+    },
+    {
+      title: "Modes",
+      route: "/v1/acoustics/modes",
+      sections: [...OCEAN, section("Modes", [flag("leaky", "Find the leaky modes too")]), accuracy()],
+    },
+    {
+      title: "Invert a field",
+      route: "/v1/acoustics/invert",
+      action: "Invert",
+      reader: { route: "/v1/acoustics/read", usual: ["frequency", "water_speed", "source_height", "receiver_height", "time_convention"] },
+      sections: [
+        section("Inversion", [
+          choice("method", "Method", { warnings: ["specular"] }),
+          number("source_strength", "Source's strength", { warnings: ["gain"] }),
+          axis("grazing_angles", "Grazing angles (°)", { blank: "all that the ranges cover", warnings: ["aperture"] }),
+        ]),
+        section("Data", MEASURED_FIELD, { measured: true }),
+      ],
+      summary: misfitSummary,
+      next: { label: "Fit layers to this", to: "/v1/acoustics/fit", carry: bottomToFit },
+    },
+    {
+      title: "Fit the bottom",
+      route: "/v1/acoustics/fit",
+      action: "Fit",
+      sections: [
+        section("Bottom", [layers("model.layers", BOTTOM, { notation: "bounds", warnings: ["at_bound", "poor_fit"] })], {
+          path: "model",
+          hint: "A number fixes a value. “2 to 30” searches between those bounds.",
+        }),
+        section("Search", [number("absolute_error", "Absolute error"), number("seed", "Seed")]),
+        section("Reflection coefficient", ESTIMATE, { path: "estimate" }),
+      ],
+      summary: fitSummary(BOTTOM),
+      next: editModel("/v1/acoustics/reflection", ({ frequency, time_convention }) => {
+        return { frequency, time_convention, grazing_angles: range(0, 90, 181) };
+      }),
+    },
+  ],
+};

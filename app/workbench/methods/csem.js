@@ -1,0 +1,59 @@
+import { axis, byType, json, list, number, numbers, section, several, text } from "../forms/fields.js";
+import { fitSummary } from "../results/summaries.js";
+import { accuracy, earth, editModel, FITTED, inversion } from "./earth.js";
+
+const dipole = (label) => ({
+  label,
+  start: { position: [0, 0, 0] },
+  fields: [list("source.position", "x, y, z (m)"), number("source.azimuth", "Azimuth (°)"), number("source.dip", "Dip (°)")],
+});
+
+const SOURCE = section(
+  "Source",
+  [
+    byType("source", "Type", {
+      electric: dipole("Electric dipole"),
+      magnetic: dipole("Magnetic dipole"),
+      wire: {
+        label: "Wire or loop",
+        start: { points: [[-100, 0, 0], [100, 0, 0]] },
+        fields: [json("source.points", "Corners, as [[x, y, z], …] (m)")],
+      },
+    }),
+    axis("frequencies", "Frequencies (Hz)"),
+  ],
+  { path: "source" },
+);
+
+const RECEIVERS = [axis("receivers.x", "x (m)"), numbers("receivers.y", "y (m)"), numbers("receivers.z", "Depth z (m)")];
+const COMPONENTS = several("components", "Components", { choices: ["ex", "ey", "ez", "hx", "hy", "hz"] });
+
+export default {
+  title: "CSEM",
+  tasks: [
+    {
+      title: "Fields",
+      route: "/v1/csem/forward",
+      sections: [
+        earth(number("model.above.resistivity", "Resistivity above the layers (Ω m)", { blank: "air", wide: true })),
+        SOURCE,
+        section("Receivers", [...RECEIVERS, COMPONENTS], { path: "receivers" }),
+        accuracy(text("filter", "Filter", { blank: "automatic" })),
+      ],
+    },
+    {
+      title: "Invert fields",
+      route: "/v1/csem/invert",
+      action: "Invert",
+      sections: [
+        inversion(json("overburden", "Known layers on top, such as the sea")),
+        SOURCE,
+        section("Data", [...RECEIVERS, json("fields", "Fields, as [frequency][receiver]")], { path: "receivers" }),
+      ],
+      summary: fitSummary(FITTED),
+      next: editModel("/v1/csem/forward", (_, { source, receivers, frequencies, fields }) => {
+        return { source, receivers, frequencies, components: Object.keys(fields) };
+      }),
+    },
+  ],
+};

@@ -1,0 +1,46 @@
+// What the electrical and EM methods share.
+
+import { choice, flag, layers, number, numbers, section } from "../forms/fields.js";
+import { rounded } from "../numbers.js";
+
+const THICKNESS = { name: "thickness", label: "Thickness", unit: "m" };
+const RESISTIVITY = { name: "resistivity", label: "Resistivity", unit: "Ω m" };
+const ANISOTROPY = { name: "anisotropy", label: "Anisotropy", unit: "√(ρv/ρh)" };
+const COUNTS = [1, 2, 3, 4, 5, 6, 7, 8].map((count) => [count, String(count)]);
+
+export const FITTED = [THICKNESS, RESISTIVITY];
+
+export function earth(...more) {
+  const table = layers("model.layers", [THICKNESS, RESISTIVITY, ANISOTROPY], { warnings: ["displacement_currents"] });
+  return section("Earth", [table, ...more], { path: "model" });
+}
+
+export function accuracy(...more) {
+  const tolerances = [number("rtol", "Relative tolerance", { warnings: ["accuracy"] }), number("atol", "Absolute tolerance")];
+  return section("Accuracy", [...tolerances, ...more], { folded: true });
+}
+
+export function inversion(...more) {
+  return section("Inversion", [
+    choice("layers", "Layers", {
+      choices: [["auto", "The fewest that fit"], ["smooth", "A smooth model"], ...COUNTS],
+      warnings: ["spare_layer"],
+      wide: true,
+    }),
+    numbers("relative_error", "Relative error (0.03 is 3 %)", { warnings: ["assumed_error", "poor_fit"] }),
+    numbers("absolute_error", "Absolute error"),
+    flag("robust", "Leave out outliers", { warnings: ["outliers"] }),
+    ...more,
+  ]);
+}
+
+/** A fitted model, with the digits that a table has room for. */
+export function editable(model) {
+  return JSON.parse(JSON.stringify(model), (_, value) => (typeof value === "number" ? rounded(value, 5) : value));
+}
+
+/** The step from a fit to the forward task, with the fit pinned there. `survey` gives the rest of that request. */
+export function editModel(to, survey) {
+  const carry = (fit, request) => ({ model: editable(fit.model), ...survey(fit, request) });
+  return { label: "Edit this model", to, carry, pin: "Fit" };
+}

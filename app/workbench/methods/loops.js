@@ -1,0 +1,55 @@
+import { axis, choice, either, flag, list, numbers, section, text } from "../forms/fields.js";
+import { fitSummary } from "../results/summaries.js";
+import { accuracy, earth, editModel, FITTED, inversion } from "./earth.js";
+
+const ORIENTATIONS = [
+  ["hcp", "Horizontal coplanar (HCP)"],
+  ["vcp", "Vertical coplanar (VCP)"],
+  ["vcx", "Vertical coaxial (VCX)"],
+  ["prp", "Perpendicular (PRP)"],
+];
+
+const COILS = [
+  choice("coils.orientation", "Orientation", { choices: ORIENTATIONS, wide: true }),
+  axis("coils.frequency", "Frequency (Hz)"),
+  axis("coils.separation", "Separation (m)"),
+  numbers("coils.height", "Height (m)", { blank: "0" }),
+  numbers("coils.receiver_height", "Receiver's height (m)", { blank: "the same" }),
+];
+
+const READINGS = either("Measured", [
+  {
+    label: "Secondary field",
+    start: { secondary: { re: [], im: [] } },
+    fields: [list("secondary.re", "In-phase (ratio)"), list("secondary.im", "Quadrature (ratio)")],
+  },
+  {
+    label: "Apparent conductivity",
+    start: { apparent_conductivity: [] },
+    fields: [list("apparent_conductivity", "Apparent conductivity (S/m)")],
+  },
+]);
+
+export default {
+  title: "Loops",
+  tasks: [
+    {
+      title: "Coupling",
+      route: "/v1/loops/forward",
+      sections: [
+        earth(),
+        section("Coils", COILS, { path: "coils" }),
+        accuracy(choice("domain", "Domain"), text("filter", "Filter", { blank: "automatic" }), flag("adaptive", "Adaptive filter")),
+      ],
+    },
+    {
+      title: "Invert a sounding",
+      route: "/v1/loops/invert",
+      action: "Invert",
+      reader: { route: "/v1/loops/read", usual: ["instrument", "unit", "frequency", "height", "orientation", "separation"] },
+      sections: [inversion(), section("Data", [...COILS, READINGS], { path: "coils", measured: true })],
+      summary: fitSummary(FITTED),
+      next: editModel("/v1/loops/forward", ({ coils }) => ({ coils })),
+    },
+  ],
+};

@@ -1,0 +1,69 @@
+import { axis, byType, choice, either, flag, json, list, numbers, range, section, text } from "../forms/fields.js";
+import { fitSummary } from "../results/summaries.js";
+import { accuracy, earth, editModel, FITTED, inversion } from "./earth.js";
+
+const SPACINGS = range(1, 1000, 31, "log");
+const equal = (label) => ({ label, start: { a: SPACINGS }, fields: [axis("array.a", "Spacing a (m)")] });
+const dipole = (label) => ({
+  label,
+  start: { a: 10, n: range(1, 20, 20) },
+  fields: [axis("array.n", "Multiple n"), numbers("array.a", "Dipole length a (m)")],
+});
+
+const ARRAY = byType("array", "Array", {
+  schlumberger: {
+    label: "Schlumberger",
+    start: { ab2: SPACINGS },
+    fields: [axis("array.ab2", "AB/2 (m)"), numbers("array.mn2", "MN/2 (m)", { blank: "the ideal limit", wide: true })],
+  },
+  wenner: equal("Wenner"),
+  pole_pole: equal("Pole-pole"),
+  dipole_dipole: dipole("Dipole-dipole"),
+  pole_dipole: dipole("Pole-dipole"),
+  ideal_dipole: {
+    label: "Ideal dipole",
+    start: { r: SPACINGS, c: 0.5 },
+    fields: [axis("array.r", "Distance r (m)"), numbers("array.c", "Coefficient c")],
+  },
+  electrodes: {
+    label: "Electrodes anywhere",
+    start: { a: [[0, 0]], m: [[10, 0], [30, 0], [100, 0]] },
+    fields: [..."abmn"].map((name) => json(`array.${name}`, `${name.toUpperCase()}, as [[x, y], …] (m)`)),
+  },
+});
+
+const READINGS = either("Measured", [
+  {
+    label: "Apparent resistivity",
+    start: { apparent_resistivity: [] },
+    fields: [list("apparent_resistivity", "Apparent resistivity (Ω m)")],
+  },
+  { label: "Resistance", start: { resistance: [] }, fields: [list("resistance", "V/I (Ω)")] },
+]);
+
+export default {
+  title: "Resistivity",
+  tasks: [
+    {
+      title: "Sounding curve",
+      route: "/v1/resistivity/forward",
+      sections: [
+        earth(),
+        section("Survey", [ARRAY], { path: "array" }),
+        accuracy(choice("domain", "Domain"), text("filter", "Filter", { blank: "automatic" }), flag("adaptive", "Adaptive filter")),
+      ],
+    },
+    {
+      title: "Invert a sounding",
+      route: "/v1/resistivity/invert",
+      action: "Invert",
+      reader: { route: "/v1/resistivity/read", usual: ["array", "length_unit"] },
+      sections: [
+        inversion(flag("correct_segments", "Correct the steps between MN segments")),
+        section("Data", [ARRAY, READINGS], { path: "array", measured: true }),
+      ],
+      summary: fitSummary(FITTED),
+      next: editModel("/v1/resistivity/forward", ({ array }) => ({ array })),
+    },
+  ],
+};

@@ -1,0 +1,11 @@
+// Numbers as they are shown.
+
+export const rounded = (value, digits) => Number(value.toPrecision(digits));
+
+/** Every digit, with an exponent where that is easier to read. */
+export function exact(value) {
+  const size = Math.abs(value);
+  return size && (size < 1e-4 || size >= 1e7) ? value.toExponential().replace("e+", "e") : String(value);
+}
+
+export const brief = (value, digits = 4) => exact(rounded(value, digits));

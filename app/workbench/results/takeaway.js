@@ -1,0 +1,61 @@
+// Getting things out of the page: into a file, or on to the clipboard.
+
+import { button, html } from "../dom.js";
+
+const FILES = {
+  csv: ["Table (CSV)", ".csv"],
+  layers: ["Layers (CSV)", "-layers.csv"],
+  png: ["Picture (PNG)", ".png"],
+  svg: ["Picture (SVG)", ".svg"],
+  json: ["Everything (JSON)", ".json"],
+  npz: ["NumPy arrays (NPZ)", ".npz"],
+  brc: ["Acoustics Toolbox (BRC)", ".brc"],
+  libdlf: ["Weights (libdlf)", ".txt"],
+};
+
+/** A button that unfolds others. Each item is [label, action]. */
+export function menu(label, items) {
+  const opener = button(label, () => unfold(list.hidden), { class: "opener", "aria-expanded": "false" });
+  const unfold = (isOpen) => {
+    list.hidden = !isOpen;
+    opener.setAttribute("aria-expanded", String(isOpen));
+  };
+  const close = () => {
+    opener.focus();
+    unfold(false);
+  };
+  const list = html("div", { hidden: true, onclick: close }, items.map(([text, action]) => button(text, action)));
+  const element = html("div", { class: "menu", onkeydown: ({ key }) => key === "Escape" && close() }, opener, list);
+  for (const kind of ["pointerdown", "focusin"]) addEventListener(kind, ({ target }) => element.contains(target) || unfold(false));
+  return element;
+}
+
+/** The formats that are files, each as [format, label]. */
+export function downloads(formats) {
+  const known = Object.keys(FILES).filter((format) => formats.includes(format));
+  const others = formats.filter((format) => format !== "chart" && !known.includes(format));
+  return [...known, ...others].map((format) => [format, FILES[format]?.[0] ?? format]);
+}
+
+export async function download(computation, format, task) {
+  const blob = await (await computation.fetch(format, task)).blob();
+  const name = computation.path.split("/").slice(2).join("-") + (FILES[format]?.[1] ?? `.${format}`);
+  const link = html("a", { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  return name;
+}
+
+/** Whether it was copied. A page from another machine over plain HTTP has no clipboard, so the text is then shown. */
+export async function copy(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    const dialog = document.getElementById("copy-dialog");
+    dialog.querySelector("textarea").value = text;
+    dialog.showModal();
+    dialog.querySelector("textarea").select();
+    return false;
+  }
+}

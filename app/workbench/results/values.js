@@ -1,0 +1,52 @@
+// The result's numbers with their errors: its CSV, as a table.
+
+import { fill, html, table } from "../dom.js";
+import { brief } from "../numbers.js";
+
+const MOST_ROWS = 500;
+const DIGITS = 9;
+const CELL = /("(?:[^"]|"")*"|[^,\r\n]*)(,|\r?\n|$)/gy;
+
+/** The first rows of RFC 4180 text. */
+function rowsOf(text, most) {
+  const rows = [[]];
+  for (const [whole, cell, end] of text.matchAll(CELL)) {
+    if (!whole || rows.length > most) break;
+    rows.at(-1).push(cell.startsWith('"') ? cell.slice(1, -1).replaceAll('""', '"') : cell);
+    if (end !== ",") rows.push([]);
+  }
+  return rows.filter((row) => row.length);
+}
+
+const shortened = (cell) => (/^-?\d+\.\d{10,}(e[-+]?\d+)?$/.test(cell) ? brief(Number(cell), DIGITS) : cell);
+
+export class Values {
+  #content = html("div");
+  #computation = null;
+  #controller = null;
+  element = html("details", { class: "values", hidden: true, ontoggle: () => this.#load() }, html("summary", {}, "Values and their errors"), this.#content);
+
+  /** Nothing is fetched until it is unfolded. */
+  show(computation) {
+    this.#computation = computation;
+    this.element.hidden = !computation;
+    this.#load();
+  }
+
+  async #load() {
+    this.#controller?.abort();
+    if (!this.element.open || !this.#computation) return fill(this.#content);
+    const { signal } = (this.#controller = new AbortController());
+    this.#content.classList.add("stale");
+    try {
+      const response = await this.#computation.fetch("csv", { signal, report() {} });
+      const [headers, ...rows] = rowsOf(await response.text(), MOST_ROWS + 2);
+      const cut = rows.length > MOST_ROWS && html("p", { class: "quiet" }, `These are the first ${MOST_ROWS} rows. The CSV download has them all.`);
+      fill(this.#content, table("Values", headers, rows.slice(0, MOST_ROWS).map((row) => row.map(shortened))), cut);
+    } catch (error) {
+      if (signal.aborted) return null;
+      fill(this.#content, html("p", { class: "fault" }, error.message));
+    }
+    return this.#content.classList.remove("stale");
+  }
+}
