@@ -11,6 +11,8 @@ from app.cli.api import Api
 from app.cli.exits import CommandError, Exit
 
 Json = dict[str, Any]
+Field = tuple[str, str]
+"""A dotted path, and what it is."""
 
 
 @dataclass(frozen=True)
@@ -33,30 +35,45 @@ class Route:
         return {each["name"]: each for each in query if each["name"] != "format"}
 
     @property
+    def option_fields(self) -> list[Field]:
+        return [(name, _describe(each)) for name, each in self.options.items()]
+
+    @property
     def examples(self) -> dict[str, Any]:
         bodies = self.about["requestBody"]["content"].values()
         return {title: each["value"] for body in bodies for title, each in body.get("examples", {}).items()}
 
     @property
-    def request_fields(self) -> dict[str, str]:
+    def request_fields(self) -> list[Field]:
         body = self.about.get("requestBody", {}).get("content", {}).get("application/json", {})
-        return dict(self._fields(body.get("schema", {})))
+        return [*self._fields(body.get("schema", {}), "", set())]
 
     @property
-    def result_fields(self) -> dict[str, str]:
-        return dict(self._fields(self.about["responses"]["200"]["content"]["application/json"]["schema"]))
+    def result_fields(self) -> list[Field]:
+        return [*self._fields(self.about["responses"]["200"]["content"]["application/json"]["schema"], "", set())]
 
-    def _fields(self, schema: Json, prefix: str = "", within: tuple[str, ...] = ()) -> Iterator[tuple[str, str]]:
-        """Each field's dotted path and description. `N` stands for an index."""
-        if (name := schema.get("$ref", "").rpartition("/")[2]) and name not in within:
-            yield from self._fields(self.schemas[name], prefix, (*within, name))
+    def _fields(self, schema: Json, prefix: str, seen: set[str]) -> Iterator[Field]:
+        """`N` stands for an index. An object that recurs, such as a range, is opened only where it first comes."""
+        if "$ref" in schema:
+            schema = self.schemas[schema["$ref"].rpartition("/")[2]]
+        if "properties" in schema:
+            if (kind := " ".join(schema["properties"]) + schema.get("title", "")) in seen:
+                return
+            seen.add(kind)
         for form in (*schema.get("anyOf", ()), *schema.get("oneOf", ())):
-            yield from self._fields(form, prefix, within)
+            yield from self._fields(form, prefix, seen)
         if isinstance(schema.get("items"), dict):
-            yield from self._fields(schema["items"], f"{prefix}N.", within)
+            yield from self._fields(schema["items"], f"{prefix}N.", seen)
         for name, field in schema.get("properties", {}).items():
-            yield prefix + name, field.get("description", "")
-            yield from self._fields(field, f"{prefix}{name}.", within)
+            yield prefix + name, _describe(field)
+            yield from self._fields(field, f"{prefix}{name}.", seen)
+
+
+def _describe(field: Json) -> str:
+    """Its description, and the choices if that does not name them all."""
+    about, form = str(field.get("description", "")), field.get("schema") or field.get("anyOf", [field])[0]
+    choices = [str(each) for each in form.get("enum") or ([form["const"]] if "const" in form else [])]
+    return about if all(each in about for each in choices) else f"{about} Give {' | '.join(choices)}.".lstrip()
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,12 @@ class Wanted:
         str | None, flag("NAME", "Write this format, such as json or csv, to standard output in place of the tables.")
     ] = None
     all_rows: Annotated[bool, switch("--all-rows", "Show long tables whole.")] = False
+    quiet: Annotated[bool, switch("--quiet", "Show no tables.")] = False
     strict: Annotated[bool, switch("--strict", "Exit with 6 if there are warnings.")] = False
+
+    @property
+    def shows_tables(self) -> bool:
+        return self.format is None and not self.quiet
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ def plainly(api: Api, method: str, path: str, request: Request) -> Fetch:
 def computed(api: Api, operation: str, request: Request) -> Iterator[Fetch]:
     """As a job where the service has them, for the progress and the longer time limit."""
     path, headers = f"/v1/{operation}", {"Prefer": "respond-async"}
-    with terminal.progress("Sending"):
+    with terminal.progress(operation):
         response = api.send("POST", path, content=request.body, params=request.query, headers=headers)
     has_no_store = response.status_code == httpx.codes.SERVICE_UNAVAILABLE and "Retry-After" not in response.headers
     if has_no_store or response.status_code == httpx.codes.OK:

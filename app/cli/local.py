@@ -72,7 +72,10 @@ class _Bridge(httpx.BaseTransport):
 
     def _start(self) -> None:
         self._has_started = True
-        self._stack.enter_context(self._portal.wrap_async_context_manager(self._app.router.lifespan_context(self._app)))
+        lifespan = self._portal.wrap_async_context_manager(self._app.router.lifespan_context(self._app))
+        lifespan.__enter__()
+        # As under a server, the lifespan ends in the same way whatever ends the command.
+        self._stack.callback(lifespan.__exit__, None, None, None)
         if not self._loads_within(_COMPILING_SECONDS):
             terminal.note("Compiling the kernels. Only a first start does this, and it can take a minute or two.")
             self._loads_within(float("inf"))

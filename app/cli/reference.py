@@ -21,17 +21,12 @@ def show_one(route: Route) -> None:
     terminal.show(f"{route.name}: {route.about['summary']}", is_heading=True)
     terminal.show(f"Formats: {', '.join(route.formats)}")
     fields = route.request_fields
-    options = {name: _about_option(each) for name, each in route.options.items() if name not in fields}
-    examples = {str(number): title for number, title in enumerate(route.examples, 1)}
-    for header, rows in (("field", fields), ("option of a table", options), ("example", examples)):
+    options = [(name, about) for name, about in route.option_fields if name not in dict(fields)]
+    examples = [(str(number), title) for number, title in enumerate(route.examples, 1)]
+    for header, rows in (("field", fields), ("option", options), ("example", examples)):
         if rows:
             terminal.show("")
-            tables.show([header, "about"], [*rows.items()])
-
-
-def _about_option(option: dict[str, Any]) -> str:
-    choices = option["schema"].get("enum")
-    return f"{option['description']} One of {', '.join(choices)}." if choices else str(option["description"])
+            tables.show([header, "about"], rows)
 
 
 def show_example(route: Route, number: int) -> None:

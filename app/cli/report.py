@@ -1,7 +1,7 @@
 """A result for a person to read. Its readings come from the `csv` format and its layers from `layers`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from app.cli import tables, terminal
@@ -13,23 +13,56 @@ from app.cli.wording import Wording
 _FIT_DIGITS = 4
 _MOST_FAILURES = 10
 _EQUIVALENT_UNITS = {"conductance": "S", "transverse_resistance": "ohm m2"}
+_OPEN = " *"
+# Columns that say the same in every row of a sounding.
+_LABELS = ("sounding", "name")
+_OF_THE_WHOLE_FIT = ("position_x (m)", "position_y (m)", "depth_of_investigation (m)", "chi_squared", "rms_percent")
 _short = partial(tables.number, digits=_FIT_DIGITS)
 
 
 def show(route: Route, result: Json, fetch: Fetch, all_rows: bool) -> None:
     show_columns(result, all_rows)
-    fits = result.get("soundings", [result]) if route.name.endswith("/invert") else [result]
-    if len(fits) == 1 and "name" in fits[0]:
-        terminal.show(fits[0]["name"], is_heading=True)
+    soundings = result.get("soundings", [result])
+    is_alone = len(soundings) == 1
+    if is_alone and "name" in soundings[0]:
+        terminal.show(f"Name: {soundings[0]['name']}", "", is_heading=True)
+    labels = _LABELS if is_alone and "name" in soundings[0] else ()
+    tabled: set[str] = set()
     if "layers" in route.formats:
-        tables.show_csv(fetch("layers"), all_rows, _FIT_DIGITS)
+        _show_layers(fetch("layers"), all_rows, (*labels, *_OF_THE_WHOLE_FIT))
     else:
-        tables.show_csv(fetch("csv"), all_rows)
-    if len(fits) > 1:
+        header, rows = tables.read_csv(fetch("csv"))
+        tables.show(header, rows, all_rows, without=labels)
+        tabled = {each.partition(" (")[0] for each in header}
+    if route.name.endswith("/invert") and not is_alone:
         terminal.show("")
-        _show_summary(fits, all_rows)
-    elif facts := [*_figures(route, fits[0]), *_findings(fits[0])]:
+        _show_summary(soundings, all_rows)
+    elif is_alone and (facts := [*_figures(route, soundings[0], tabled), *_findings(soundings[0])]):
         terminal.show("", *facts)
+
+
+def _show_layers(content: bytes, all_rows: bool, without: tuple[str, ...]) -> None:
+    """The three columns of each interval, `low`, `high` and `closed`, become one."""
+    header, rows = tables.read_csv(content)
+    starts = [index - 2 for index, name in enumerate(header) if name.endswith("_closed")]
+
+    def joined(row: tables.Row, join: Callable[..., str]) -> list[str]:
+        cells = [*row]
+        for start in reversed(starts):
+            cells[start : start + 3] = [join(*row[start : start + 3])]
+        return cells
+
+    def interval(low: str, high: str, closed: str) -> str:
+        return low and _interval(float(low), float(high), closed == "true")
+
+    layers = [joined(row, interval) for row in rows]
+    tables.show(joined(header, lambda *_: "interval (95 %)"), layers, all_rows, _FIT_DIGITS, without)
+    if any(cell.endswith(_OPEN) for row in layers for cell in row):
+        terminal.show(f"{_OPEN.strip()} A bound of the search, and not the data, set an end of this interval.")
+
+
+def _interval(low: float, high: float, closed: bool) -> str:
+    return f"{_short(low)} to {_short(high)}{'' if closed else _OPEN}"
 
 
 def show_columns(result: Json, all_rows: bool) -> None:
@@ -43,11 +76,11 @@ def show_columns(result: Json, all_rows: bool) -> None:
         terminal.show("")
 
 
-def _figures(route: Route, result: Json) -> Iterator[str]:
-    """The single numbers of any result, with the units that their descriptions give."""
-    descriptions = route.result_fields
+def _figures(route: Route, result: Json, tabled: set[str]) -> Iterator[str]:
+    """The single numbers of any result that its table lacks, with the units that their descriptions give."""
+    descriptions = dict(route.result_fields)
     for name, value in result.items():
-        if type(value) in (int, float):
+        if type(value) in (int, float) and name not in tabled:
             unit = re.search(r"\((?!dimensionless)([^()]+)\)", descriptions.get(name, ""))
             yield f"{name.replace('_', ' ').capitalize()}: {tables.number(value)} {unit[1] if unit else ''}".rstrip()
 
@@ -56,9 +89,8 @@ def _findings(fit: Json) -> Iterator[str]:
     if misfit := fit.get("misfit"):
         yield f"Misfit: chi squared {misfit['chi_squared']:.3g} for each datum, rms {misfit['rms_percent']:.3g} %"
     for each in fit.get("equivalences", []):
-        low, high, unit = each["interval"]["low"], each["interval"]["high"], _EQUIVALENT_UNITS[each["kind"]]
-        known = f"{each['kind'].replace('_', ' ')}, {_short(each['value'])} {unit} ({_short(low)} to {_short(high)})"
-        yield f"Layer {each['layer']} is known mainly by its {known}"
+        known = f"{each['kind'].replace('_', ' ')}, {_short(each['value'])} {_EQUIVALENT_UNITS[each['kind']]}"
+        yield f"Layer {each['layer']} is known mainly by its {known} ({_interval(**each['interval'])})"
     if "outliers" in fit:
         yield f"Outliers, counted from 0: {', '.join(map(str, fit['outliers'])) or 'none'}"
     if "segments" in fit:
@@ -66,8 +98,7 @@ def _findings(fit: Json) -> Iterator[str]:
 
 
 def _show_summary(fits: list[Json], all_rows: bool) -> None:
-    """`index` is what the warnings call a sounding."""
-    header = ["index", "name", "layers", "chi squared", "rms (%)", "depth of investigation (m)", "warnings"]
+    header = ["sounding", "name", "layers", "chi squared", "rms (%)", "depth of investigation (m)", "warnings"]
     rows = []
     for index, fit in enumerate(fits):
         misfit, layers = fit.get("misfit", {}), len(fit["model"]["layers"]) if "model" in fit else None

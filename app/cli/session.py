@@ -43,7 +43,7 @@ def compute(
         if bottom:
             with _refusals_in(wording), jobs.computed(api, route.name, request) as fetch:
                 estimates = api.parse(fetch("json"), "warnings")
-            if wanted.format is None:
+            if wanted.shows_tables:
                 report.show_columns(estimates, wanted.all_rows)
             has_warned = report.warn(estimates, wording)
             request = Request(orjson.dumps(fit | {"estimate": _only(estimates)}))
@@ -65,9 +65,11 @@ def look_up(pattern: str, wanted: Wanted, address: Address, name: str = "") -> N
 
 def _wording(route: Route, source: str, body: bytes, flags: list[str], changed: list[str]) -> Wording:
     """In JSON, a field can be mended where it is. Beside a table, every field is an option."""
+    settable: dict[str, list[str]] = {name: [] for name in changed}
     if is_json(body):
-        return Wording(route.name, source, frozenset(flags) & {*route.request_fields, *changed}, frozenset(changed))
-    return Wording(route.name, source, frozenset(flags), frozenset([*changed, *route.options]))
+        return Wording(route.name, source, frozenset(flags) & {*dict(route.request_fields), *changed}, settable)
+    choices = {name: each["schema"].get("enum", []) for name, each in route.options.items()}
+    return Wording(route.name, source, frozenset(flags), settable | choices)
 
 
 @contextmanager
@@ -96,9 +98,9 @@ def _deliver(api: Api, route: Route, fetch: Fetch, formats: dict[Path, str], wan
         except CommandError as error:
             errors.append(error)
     try:
-        if wanted.format is None:
+        if wanted.shows_tables:
             report.show(route, result, fetch, wanted.all_rows)
-        else:
+        elif wanted.format is not None:
             terminal.show_raw(fetch(wanted.format))
     except CommandError as error:
         errors.append(error)

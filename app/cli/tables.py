@@ -8,9 +8,10 @@ import io
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from rich.cells import cell_len
 
@@ -18,10 +19,11 @@ from app.cli import terminal
 
 MOST_ROWS = 40
 DIGITS = 6
-_GAP, _ELISION, _NARROWEST_HEADER, _NARROWEST_PROSE = "  ", "...", 10, 24
+_GAP, _ELISION = "  ", "..."
+_NARROWEST_HEADER, _NARROWEST_PROSE, _LONG_TEXT = 10, 24, 60
 _NUMBER = re.compile(r"-?\d+(\.\d*)?([eE][-+]?\d+)?")
 # A label such as 1.10 only looks like a number.
-_LABELS = {"name", "sounding", "sheet", "header"}
+_LABELS = {"name", "sheet", "header"}
 
 Row = Sequence[str]
 
@@ -44,23 +46,37 @@ class _Column:
         return max(map(cell_len, [*self.header, *self.cells]), default=0)
 
 
-def show_csv(content: bytes, all_rows: bool, digits: int = DIGITS) -> None:
-    header, *rows = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""))
-    show(header, rows, all_rows, digits)
+def read_csv(content: bytes) -> tuple[Row, Iterator[Row]]:
+    rows = csv.reader(io.TextIOWrapper(io.BytesIO(content), "utf-8-sig", newline=""))
+    return next(rows), rows
 
 
-def show(header: Row, rows: Sequence[Row], all_rows: bool = True, digits: int = DIGITS) -> None:
-    """A column with nothing in it is left out."""
-    is_cut, half = not all_rows and len(rows) > MOST_ROWS, MOST_ROWS // 2
-    shown = [*rows[:half], [_ELISION] * len(header), *rows[-half:]] if is_cut else rows
-    filled = [index for index in range(len(header)) if not rows or any(row[index] for row in rows)]
-    columns = [_column(header[index], [row[index] for row in shown], digits) for index in filled]
-    for index, block in enumerate(_blocks(columns, terminal.width())):
+def show(
+    header: Row, rows: Iterable[Row], all_rows: bool = True, digits: int = DIGITS, without: Container[str] = ()
+) -> None:
+    """A column with nothing in it is left out, and one of long text goes last, where it can wrap."""
+    shown, count = (every := [*rows], len(every)) if all_rows else _ends(rows)
+    columns = []
+    for index, name in enumerate(header):
+        cells = [row[index] for row in shown]
+        if name not in without and (any(cells) or not cells):
+            if count > len(shown):
+                cells.insert(MOST_ROWS // 2, _ELISION)
+            columns.append(_column(name, cells, digits))
+    columns[1:] = sorted(columns[1:], key=lambda each: each.width > _LONG_TEXT)
+    for index, block in enumerate(_blocks(columns, width := terminal.width())):
         if index:
             terminal.show("")
-        _show_block(block, terminal.width())
-    if is_cut:
-        terminal.note(f"Only {MOST_ROWS} of {len(rows)} rows are shown. --all-rows shows all, and --output saves them.")
+        _show_block(block, width)
+    if count > len(shown):
+        terminal.note(f"Only {MOST_ROWS} of {count} rows are shown. --all-rows shows them all.")
+
+
+def _ends(rows: Iterable[Row]) -> tuple[list[Row], int]:
+    """The first and last rows, and the number of all. There may be millions, so the rest are not held."""
+    numbered = enumerate(rows, 1)
+    kept = [*islice(numbered, MOST_ROWS // 2), *deque(numbered, MOST_ROWS // 2)]
+    return [row for _, row in kept], kept[-1][0] if kept else 0
 
 
 def _column(header: str, cells: list[str], digits: int) -> _Column:

@@ -6,6 +6,7 @@ import sys
 import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -68,10 +69,14 @@ class _Errors(Console):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
+@cache
+def _errors() -> Console:
+    """One for the bar and the notes, so that a note goes above the bar and not through it."""
+    return _Errors(stderr=True)
+
+
 def note(message: str, label: str = "", style: str = "") -> None:
-    # A live bar stands in for `sys.stderr`, and so keeps these lines above itself.
-    console = _Errors(file=sys.stderr)
-    console.print(Text.assemble((plain(label), style), plain(message)), soft_wrap=not sys.stderr.isatty())
+    _errors().print(Text.assemble((plain(label), style), plain(message)), soft_wrap=not sys.stderr.isatty())
 
 
 def warn(code: str, message: str) -> None:
@@ -86,10 +91,9 @@ def complain(message: str) -> None:
 def progress(what: str) -> Iterator[Callable[[float], None]]:
     """A bar, in a terminal, that pulses until it is given a share from 0 to 1 and vanishes at the end."""
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    console = Console(stderr=True)
-    if not (sys.stderr.isatty() and console.is_interactive):
+    if not (sys.stderr.isatty() and _errors().is_interactive):
         yield lambda _: None
         return
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+    with Progress(*columns, console=_errors(), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(plain(what), total=None)
         yield lambda share: bar.update(task, total=1, completed=share)

@@ -1,7 +1,7 @@
 """The service's messages, with each option as it is typed on the command line."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 # Quoted text is the user's, and is passed over. A word such as `layers` is an option only where it is marked as one.
 _MENTION = re.compile(
@@ -18,11 +18,11 @@ class Wording:
     """The name of the file that is the body."""
     flags: frozenset[str] = frozenset()
     """The fields that this command has flags for."""
-    settable: frozenset[str] = frozenset()
-    """Those that need `--set`."""
+    settable: dict[str, list[str]] = field(default_factory=dict)
+    """Those that need `--set`, each with its choices if it has any."""
 
-    def fault(self, field: str, message: str) -> str:
-        where = self.source if field in ("body", "file") else self._typed(field) or field
+    def fault(self, name: str, message: str) -> str:
+        where = self.source if name in ("body", "file") else self._typed(name) or name
         return f"{where}: {self.message(message)}" if where else self.message(message)
 
     def message(self, text: str) -> str:
@@ -41,5 +41,5 @@ class Wording:
         if found["equals"]:
             return f"{typed} " if name in self.flags else f"{typed}="
         if found["ticked"] or "_" in name or _AFTER_GIVE.search(found.string, 0, found.start()):
-            return typed if name in self.flags else f"{typed}=VALUE"
+            return typed if name in self.flags else f"{typed}={'|'.join(self.settable[name]) or 'VALUE'}"
         return found[0]

@@ -1,0 +1,43 @@
+import os
+
+import pytest
+from typer.testing import CliRunner
+
+from app.cli import cli
+from tests.app.cli.support import KEY
+from tests.processes import served
+
+
+@pytest.fixture(autouse=True)
+def _no_settings(monkeypatch):
+    for name in [name for name in os.environ if name.startswith("SOMMERFELD_") or name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+
+
+@pytest.fixture(scope="session")
+def service(tmp_path_factory):
+    with served(tmp_path_factory.mktemp("service"), api_keys=KEY) as started:
+        started.client.headers["X-API-Key"] = KEY
+        yield started
+
+
+@pytest.fixture
+def environment(service):
+    return {"SOMMERFELD_URL": service.url, "SOMMERFELD_API_KEY": KEY}
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """Runs the command with no service, from an empty folder. An exception is a traceback, and fails the test."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin=None, env=None):
+        return CliRunner().invoke(cli, [*map(str, arguments)], input=stdin, env=env, catch_exceptions=False)
+
+    return run
+
+
+@pytest.fixture
+def command(here, environment):
+    """The same against the service."""
+    return lambda *arguments, stdin=None: here(*arguments, stdin=stdin, env=environment)

@@ -1,0 +1,176 @@
+"""What each command computes, prints and saves."""
+
+import io
+import json
+import shlex
+import threading
+
+import numpy as np
+import pytest
+
+from app.operations import OPERATIONS
+from services.filters.text import read_filter
+from tests.app.cli.support import EXAMPLES, SHEET, SOUNDING, jobs_in, tables_in
+from tests.reference import layered
+
+UNIFORM = {"array": {"type": "wenner", "a": [1, 3, 10, 30]}, "apparent_resistivity": [50, 50, 50, 50]}
+
+
+def column(table, start):
+    return next(cells for header, cells in table.items() if header.lower().startswith(start))
+
+
+def test_in_process_it_ignores_a_deployments_settings_and_leaves_nothing_behind(here, tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(scratch))
+    monkeypatch.setattr("socket.socket.bind", None)
+    deployment = {"API_KEYS": "secret", "SCHEDULER": "nonsense", "DATA_DIR": str(tmp_path / "theirs"), "PORT": "x"}
+    ran = here("run", "resistivity/forward", SOUNDING, env={f"SOMMERFELD_{k}": v for k, v in deployment.items()})
+    assert ran.exit_code == 0, ran.stderr
+    (table,) = tables_in(ran.stdout)
+    model = json.loads(SOUNDING.read_text())["model"]
+    expected = [layered.ideal_dipole(model, ab2, 0)[0].real for ab2 in (1, 10, 100, 1000)]
+    np.testing.assert_allclose(np.array(column(table, "apparent resistivity")[::6], float), expected, rtol=5e-6)
+    assert [*tmp_path.rglob("*")] == [scratch]
+
+
+def test_in_process_a_refusal_stops_the_service_too(here):
+    before = {*threading.enumerate()}
+    assert here("filters", "design").exit_code == 3
+    assert "jobs" not in {each.name for each in {*threading.enumerate()} - before}
+
+
+@pytest.mark.parametrize("operation", OPERATIONS, ids=lambda each: each.path)
+def test_every_operation_has_an_example_that_runs_as_printed(command, operation):
+    name = operation.path.removeprefix("/v1/")
+    example = command("example", name)
+    first = next(iter(operation.examples.values()))
+    if not operation.reads_file:
+        assert json.loads(example.stdout) == first
+    options = shlex.split(example.stderr.partition("It goes with")[2])
+    ran = command("run", name, "-", *options, stdin=example.stdout)
+    assert ran.exit_code == 0, ran.stderr
+    assert all(cells for table in tables_in(ran.stdout) for cells in table.values())
+    assert tables_in(ran.stdout)
+
+
+def test_the_operations_and_their_fields_are_listed(command):
+    (listed,) = tables_in(command("operations").stdout)
+    assert [f"/v1/{name}" for name in listed["operation"]] == [each.path for each in OPERATIONS]
+    fields, options, _ = tables_in(command("operations", "/v1/loops/invert").stdout)
+    assert {"coils.height", "layers.N.thickness"} <= {*fields["field"]}
+    assert "em31" in options["about"][options["option"].index("instrument")]
+
+
+def test_one_job_gives_every_format_and_is_then_freed(command, service, tmp_path):
+    before = jobs_in(service)
+    names = ["fit.json", "fit.csv", "fit.layers.csv", "fit.NPZ"]
+    saves = [word for name in names for word in ("-o", name)]
+    ran = command("invert", "resistivity", SHEET, "--relative-error", 0.02, "--plot", "fit.png", *saves, "--strict")
+    assert ran.exit_code == 0, ran.stderr
+    assert jobs_in(service) == before | {"dismissed": before["dismissed"] + 1}
+    assert sorted(each.name for each in tmp_path.iterdir()) == sorted([*names, "fit.png"])
+    assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+    assert len((tmp_path / "fit.csv").read_text().splitlines()) == 1 + 27
+    assert len((tmp_path / "fit.layers.csv").read_text().splitlines()) == 1 + 3
+    assert np.load(tmp_path / "fit.NPZ").files
+
+    columns, layers = tables_in(ran.stdout)
+    assert columns["meaning"][:2] == ["ab2", "mn2"]
+    # The file states its true model.
+    np.testing.assert_allclose(np.array(column(layers, "resistivity"), float), [180, 25, 600], rtol=0.05)
+    (fit,) = json.loads((tmp_path / "fit.json").read_text())["soundings"]
+    assert f"{fit['intervals'][1]['thickness']['high']:.4g}" in ran.stdout
+    assert f"chi squared {fit['misfit']['chi_squared']:.3g}" in ran.stdout
+
+
+def test_a_format_reaches_a_pipe_byte_for_byte(command, service):
+    ran = command("run", "resistivity/forward", "-", "--format", "csv", stdin=SOUNDING.read_bytes())
+    direct = service.client.post("/v1/resistivity/forward?format=csv", content=SOUNDING.read_bytes())
+    assert (ran.stdout_bytes, ran.stderr) == (direct.content, "")
+    archive = np.load(io.BytesIO(command("run", "resistivity/forward", SOUNDING, "--format", "npz").stdout_bytes))
+    assert any(name.startswith("apparent_resistivity") for name in archive.files)
+
+
+def test_set_changes_a_json_request(command):
+    settings = ["--set", "model.layers.0.resistivity=7", "--set", "array.ab2=[0.001]"]
+    ran = command("run", "resistivity/forward", SOUNDING, *settings, "--format", "json")
+    assert json.loads(ran.stdout)["apparent_resistivity"]["value"] == pytest.approx([7])
+
+
+def test_flags_and_dotted_settings_reach_the_inversion_of_a_table(command):
+    bounds = ["--set", "bounds.thickness.min=5", "--set", "bounds.thickness.max=6", "--set", "name=1.10"]
+    ran = command("invert", "resistivity", SHEET, "--layers", 2, "--correct-segments", *bounds, "--format", "json")
+    (fit,) = json.loads(ran.stdout)["soundings"]
+    top, _ = fit["model"]["layers"]
+    assert (fit["name"], len(fit["segments"])) == ("1.10", 4)
+    assert 5 <= top["thickness"] <= 6
+
+
+@pytest.mark.parametrize("method", ["resistivity", "loops", "csem", "acoustics"])
+def test_every_flag_of_an_inversion_is_a_field_of_the_api(here, method):
+    (operation,) = [each for each in OPERATIONS if each.path == f"/v1/{method}/invert"]
+    fields = {*operation.request.model_fields, *getattr(operation.file_options, "model_fields", ())}
+    own = here("invert", method, "--help").stdout.partition("Options:")[2].partition("  --set")[0]
+    flags = {line.split()[0][2:].replace("-", "_") for line in own.splitlines() if line.startswith("  --")}
+    assert flags
+    assert flags - {"bottom"} <= fields
+
+
+def test_a_sound_field_gives_the_layers_of_its_bottom(command):
+    ran = command(
+        "invert", "acoustics", EXAMPLES / "tow.csv", "--water-speed", 1500, "--bottom", EXAMPLES / "bottom.json"
+    )
+    assert ran.exit_code == 0, ran.stderr
+    _, layers = tables_in(ran.stdout)
+    np.testing.assert_allclose(np.array(column(layers, "speed"), float), [1550, 1800], rtol=0.01)
+
+
+def test_many_soundings_have_a_row_each_and_a_failure_has_its_own_code(command, tmp_path):
+    soundings = [UNIFORM | {"name": "007"}, {"name": "bad", "array": UNIFORM["array"]}, UNIFORM | {"name": "1.10"}]
+    ran = command(
+        "invert", "resistivity", "-", "-o", "fits.json", "--strict", stdin=json.dumps({"soundings": soundings})
+    )
+    summary = tables_in(ran.stdout)[-1]
+    assert (ran.exit_code, summary["name"]) == (5, ["007", "bad", "1.10"])
+    assert (summary["layers"], summary["warnings"][1]) == (["1", "", "1"], "FAILED")
+    assert "Sounding 1 (bad) failed. apparent_resistivity:" in ran.stderr
+    assert len(json.loads((tmp_path / "fits.json").read_text())["soundings"]) == 3
+
+
+@pytest.mark.parametrize(("flags", "code"), [([], 0), (["--strict"], 6), (["--strict", "--format", "csv"], 6)])
+def test_warnings_go_to_standard_error_and_name_the_flags(command, flags, code):
+    ran = command("invert", "resistivity", "-", *flags, stdin=json.dumps(UNIFORM))
+    assert ran.exit_code == code
+    assert "Give --relative-error or --absolute-error" in ran.stderr
+    assert "50" in ran.stdout
+    assert "assumed_error" not in ran.stdout
+
+
+def test_reading_shows_the_columns_and_what_is_still_missing(command):
+    ran = command("read", "acoustics", EXAMPLES / "tow.csv")
+    columns, readings = tables_in(ran.stdout)
+    assert (ran.exit_code, columns["header"][1], column(readings, "range")[0]) == (0, "TL (dB)", "2.64")
+    assert "give --water-speed" in ran.stderr
+    assert "Only 40 of" in ran.stderr
+
+
+def test_text_from_a_file_is_shown_as_text(command):
+    name = "[bold red]x[/] :smile: \x1b[2J\x9b\u202e"
+    ran = command(
+        "invert", "resistivity", "-", stdin=json.dumps({"soundings": [UNIFORM | {"name": name}, {"name": name}]})
+    )
+    for text in (ran.stdout, ran.stderr):
+        assert r"[bold red]x[/] :smile: \x1b[2J\x9b\u202e" in text
+        assert text.replace("\n", "").isprintable()
+
+
+def test_filters_are_listed_shown_and_designed(command, service, tmp_path):
+    bank = service.client.get("/v1/filters").json()["filters"]
+    assert column(tables_in(command("filters", "list").stdout)[0], "name") == [each["name"] for each in bank]
+    shown = command("filters", "show", "kong_61_2007b", "--all-rows")
+    assert len(column(tables_in(shown.stdout)[0], "base")) == 61
+    designed = command("filters", "design", "--length", 61, "--method", "kong", "--spacing", 0.145, "-o", "mine.txt")
+    weights, _ = read_filter((tmp_path / "mine.txt").read_text())
+    np.testing.assert_allclose(np.diff(np.log(weights.base)), 0.145)
+    assert "Assured reach: " in designed.stdout
