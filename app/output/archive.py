@@ -36,7 +36,7 @@ def _arrays(name: str, part: Any) -> Arrays:
         values = part.value if isinstance(part, RealArray) else part.re + 1j * part.im
         return {name: values, f"{name}.error": part.error, f"{name}.unit": np.array(part.unit)}
     if isinstance(part, BaseModel | dict):
-        fields = part if isinstance(part, dict) else fields_of(part)
+        fields = part if isinstance(part, dict) else _as_declared(part)
         if fields.keys() == {"re", "im"}:
             return {name: fields["re"] + 1j * fields["im"]}
         prefix = name and f"{name}."
@@ -45,6 +45,15 @@ def _arrays(name: str, part: Any) -> Arrays:
         return _of_objects(name, part)
     # An empty list does not say what it would have held.
     return {} if isinstance(part, list) and not part else {name: np.asarray(part)}
+
+
+def _as_declared(part: BaseModel) -> dict[str, Any]:
+    """A float's default may be written as an integer, and its type should not depend on whether it was given."""
+    declared = type(part).model_fields
+    return {
+        name: float(value) if type(value) is int and declared[name].annotation is float else value
+        for name, value in fields_of(part).items()
+    }
 
 
 def _of_objects(name: str, objects: list[Any]) -> Arrays:
@@ -70,5 +79,5 @@ def _stack(name: str, arrays: dict[int, Numbers], count: int) -> Numbers:
     stack = np.full(shape, "" if kind.kind == "U" else np.nan, kind)
     for index, array in arrays.items():
         own = array.reshape((1,) * (rank - array.ndim) + array.shape)
-        stack[(index, *map(slice, own.shape))] = own
+        stack[index, ...][tuple(map(slice, own.shape))] = own
     return stack

@@ -1,5 +1,7 @@
 """A reflection coefficient as the Acoustics Toolbox's `.brc`, which BELLHOP, KRAKENC and SCOOTER read."""
 
+from typing import cast
+
 import numpy as np
 
 from schemas.acoustic_inversion import InvertResponse
@@ -22,7 +24,7 @@ def to_brc(result: Result) -> bytes:
     if isinstance(result, Fits):
         if len(result.soundings) > 1:
             raise RefusalError("format", "A `brc` holds one coefficient. Invert one sounding at a time, or use `csv`.")
-        (result,) = result.soundings
+        return to_brc(cast(Result, result.soundings[0]))
     assert isinstance(result, KINDS)
     values, is_known = _coefficient(result)
     if not is_known.any():

@@ -1,23 +1,23 @@
 """A `Chart` as PNG or SVG. This is the only module that uses matplotlib, and it is imported on first use."""
 
 import io
+import itertools
 import math
 import re
 import textwrap
 import threading
 import unicodedata
 from collections.abc import Callable
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
+from matplotlib.transforms import ScaledTranslation
 
 from schemas.chart import Chart, Curve, Image, Panel, Scale
 from services.work import checkpoint
@@ -28,6 +28,7 @@ _GUIDE, _INK, _ALARM = "#666666", "#222222", "#c1121f"
 _FONT = "DejaVu Sans"
 _TEXT: dict[str, Any] = {"parse_math": False, "usetex": False, "family": _FONT}
 _DOTS_PER_INCH, _LINE_INCHES = 130, 0.17
+_COUNTED = ("Model", "Sounding")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 # Matplotlib's fonts and its caches of text are shared by all figures.
@@ -45,19 +46,24 @@ def draw(chart: Chart, kind: Literal["png", "svg"]) -> bytes:
 
 
 def _figure(chart: Chart) -> Figure:
-    rows = math.ceil(len(chart.panels) / chart.columns)
-    width = 5.5 + 2.5 * chart.columns
+    """Sizes are in inches."""
+    rows = [chart.panels[start : start + chart.columns] for start in range(0, len(chart.panels), chart.columns)]
+    width = 5.5 + 2.5 * chart.columns + 2 * any(panel.image for panel in chart.panels)
+    room = width / chart.columns - 0.8
     lines = _captions(chart, round(width * 14.5))
     heading = 0.42 + _LINE_INCHES * len(lines)
-    height = heading + 1.9 + 2.4 * rows
+    legends = sum(max(math.ceil(len(_labels(each)) / _legend_columns(each, room)) for each in row) for row in rows)
+    height = heading + 1.9 + 2.4 * len(rows) + _LINE_INCHES * legends
     figure = Figure((width, height))
     figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - heading / height), h_pad=0.07, w_pad=0.1)
-    write = partial(figure.text, 0.15 / width, va="top", **_TEXT)
-    write(1 - 0.12 / height, _legible(chart.title, round(width * 8)), size=12, weight="bold", color=_INK)
+    left, style = 0.15 / width, _TEXT | {"va": "top"}
+    figure.text(left, 1 - 0.12 / height, _legible(chart.title, round(width * 8)), size=12, weight="bold", **style)
     for index, (line, colour) in enumerate(lines):
-        write(1 - (0.39 + _LINE_INCHES * index) / height, line, size=8.5, color=colour)
+        figure.text(left, 1 - (0.39 + _LINE_INCHES * index) / height, line, size=8.5, color=colour, **style)
+    grid = figure.add_gridspec(len(rows), chart.columns, height_ratios=[2.2 if row[0].image else 1 for row in rows])
     for index, panel in enumerate(chart.panels):
-        _draw_panel(figure.add_subplot(rows, chart.columns, index + 1), panel)
+        axes = figure.add_subplot(grid[index])
+        _draw_legend(axes, _draw_panel(axes, panel), _labels(panel), _legend_columns(panel, room))
     return figure
 
 
@@ -76,21 +82,26 @@ def _legible(text: str, longest: int) -> str:
     return "".join(each if each.isprintable() and font.get_char_index(ord(each)) else "\ufffd" for each in text)
 
 
-def _draw_panel(axes: Axes, panel: Panel) -> None:
+def _draw_panel(axes: Axes, panel: Panel) -> list[Artist]:
+    """Returns what stands for each of its labels."""
     axes.set(xscale="log" if panel.x.log else "linear", yscale="log" if panel.y.log else "linear", axisbelow=True)
     if panel.image:
         _draw_image(axes, panel.image)
     else:
         axes.grid(which="major", color="0.86", linewidth=0.6)
         axes.grid(which="minor", color="0.94", linewidth=0.5)
-    entries = [(curve.label, _draw_curve(axes, curve, panel.image is not None)) for curve in panel.curves]
-    for marks, marker in zip(panel.marks, "x+" * len(panel.marks), strict=False):
-        crosses = axes.plot(marks.x, marks.y, marker, color=_ALARM, markersize=7, markeredgewidth=1.2, zorder=4)
-        entries.append((marks.label, crosses[0]))
+    drawn = [(curve.label, _draw_curve(axes, curve, panel.image is not None)) for curve in panel.curves]
+    artists = [artist for label, artist in drawn if label]
+    for marks, marker in zip(panel.marks, itertools.cycle("x+")):
+        size = 7 if len(marks.x) <= 40 else 4.5
+        artists += axes.plot(marks.x, marks.y, marker, color=_INK, ms=size, markeredgewidth=size / 6, zorder=4)
     _fit_axis(axes.xaxis, panel.x, axes.get_xlim(), axes.set_xlim)
     _fit_axis(axes.yaxis, panel.y, axes.get_ylim(), axes.set_ylim)
-    axes.set_title(_legible(panel.title or "", 60), size=10, loc="left", color=_INK, **_TEXT)
-    _draw_legend(axes, [(label, artist) for label, artist in entries if label], panel.image is not None)
+    if not (panel.curves or panel.image):
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "Nothing to draw", ha="center", color=_GUIDE, transform=axes.transAxes, **_TEXT)
+    axes.set_title(_legible(panel.title or "", 50), size=10, loc="left", color=_INK, **_TEXT)
+    return artists
 
 
 def _draw_curve(axes: Axes, curve: Curve, is_over_image: bool) -> Artist:
@@ -107,8 +118,10 @@ def _draw_curve(axes: Axes, curve: Curve, is_over_image: bool) -> Artist:
         size = 4.5 if len(x) <= 60 else 2.8 if len(x) <= 400 else 1.6
         return axes.plot(x, y, "o", color=colour, markersize=size, markeredgewidth=0, zorder=3)[0]
     width = 1.6 if len(x) <= 500 and curve.colour is not None else 1.0
-    halo = [withStroke(linewidth=width + 1.6, foreground="white")] if is_over_image else []
-    return axes.plot(x, y, "--" if curve.style == "dashed" else "-", color=colour, lw=width, path_effects=halo)[0]
+    if is_over_image:
+        axes.plot(x, y, color="white", linewidth=width + 0.6)
+        colour = _INK if curve.colour is None else colour
+    return axes.plot(x, y, "--" if curve.style == "dashed" else "-", color=colour, linewidth=width)[0]
 
 
 def _draw_image(axes: Axes, image: Image) -> None:
@@ -121,16 +134,28 @@ def _draw_image(axes: Axes, image: Image) -> None:
     _label_axis(bar.ax.yaxis, scale)
 
 
-def _draw_legend(axes: Axes, entries: list[tuple[str, Artist]], is_over_image: bool) -> None:
-    if not entries:
+def _labels(panel: Panel) -> list[str]:
+    labels = [curve.label for curve in panel.curves if curve.label] + [marks.label for marks in panel.marks]
+    return [_legible(label, 48) for label in labels]
+
+
+def _legend_columns(panel: Panel, inches: float) -> int:
+    longest = max(map(len, _labels(panel)), default=0)
+    return max(int(inches / (0.45 + 0.058 * longest)), 1)
+
+
+def _draw_legend(axes: Axes, artists: list[Artist], labels: list[str], columns: int) -> None:
+    """Beneath the panel, where it can hide no data."""
+    if not labels:
         return
-    place = "lower right" if is_over_image else "best"
+    beneath = axes.transAxes + ScaledTranslation(0, -0.42, axes.figure.dpi_scale_trans)
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": beneath}
     # The labels go in afterwards, since matplotlib hides one that begins with an underscore.
-    legend = axes.legend([artist for _, artist in entries], ["-"] * len(entries), loc=place, fontsize=8)
-    legend.set_in_layout(False)
-    legend.get_frame().set(edgecolor="0.85", linewidth=0.6, alpha=0.88)
-    for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=_legible(label, 48), **_TEXT)
+    legend = axes.legend(
+        artists, ["-"] * len(labels), ncols=columns, fontsize=8, frameon=False, columnspacing=1.2, borderpad=0, **place
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, **_TEXT)
 
 
 def _fit_axis(axis: Axis, scale: Scale, natural: tuple[float, float], set_limits: Callable[..., object]) -> None:
@@ -146,11 +171,14 @@ def _label_axis(axis: Axis, scale: Scale) -> None:
     if not scale.log:
         if "(degrees)" in scale.label and 60 < high - low < 800:
             axis.set_major_locator(ticker.MultipleLocator(15 if high - low < 130 else 45 if high - low < 300 else 90))
+        elif scale.label in _COUNTED:
+            axis.set_major_locator(ticker.MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
         return
     decades = math.log10(high) - math.log10(low)
+    # Labels at 2 and 5 need more room side by side than one above another.
     if decades < 0.7:
         axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
-    elif decades < 2:
+    elif decades < (2 if isinstance(axis, XAxis) and not 0.1 < low < high < 2000 else 3):
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     axis.set_minor_locator(ticker.LogLocator(subs=range(2, 10)) if 0.7 <= decades < 7 else ticker.NullLocator())
     axis.set_major_formatter(ticker.FuncFormatter(_in_full if low > 1e-4 and high < 1e6 else _as_power))

@@ -17,10 +17,9 @@ INACCURATE, OUTLIER = "Misses its accuracy", "Outlier, left out of the fit"
 
 # A curve of up to this many points is kept whole. That holds the staircase of the largest model, whose x does not rise.
 _MOST_POINTS, _SLOTS = 2000, 700
-_MOST_MARKS, _MOST_COLUMNS, _MOST_ROWS = 200, 500, 200
+_MOST_MARKS, _MOST_COLUMNS, _MOST_ROWS = 200, 600, 250
 # Less counts as zero on a logarithmic axis, whose margins would underflow.
 _LEAST_POSITIVE = 1e-200
-_THINNED = "Curves are thinned, with their peaks and nulls kept."
 
 
 @dataclass(frozen=True)
@@ -96,7 +95,7 @@ def _panel(plot: Plot, notes: list[str]) -> Panel:
         for reason, which in trace.marked.items():
             crosses.setdefault(reason, []).append(points[:2, which & is_shown])
         if is_shown.any():
-            curves.append(_curve(trace, points, x, notes))
+            curves += _curves(trace, _thinned(points, x, notes))
     marks = [_marks(reason, np.hstack(places), notes) for reason, places in crosses.items()]
     image = plot.cells and _image(plot.cells, notes)
     return Panel(title=plot.title, x=x, y=y, curves=curves, marks=[each for each in marks if each.x], image=image)
@@ -104,7 +103,7 @@ def _panel(plot: Plot, notes: list[str]) -> Panel:
 
 def _finite(arrays: Iterable[ArrayLike]) -> Floats:
     values = np.concatenate([np.zeros(0), *map(np.ravel, arrays)])
-    return values[np.isfinite(values)]
+    return np.asarray(values[np.isfinite(values)])
 
 
 def _settled(scale: Scale, plot: Plot, axis: str) -> Scale:
@@ -151,15 +150,27 @@ def _points(trace: Trace, x: Scale, y: Scale, notes: list[str]) -> Floats:
     return points
 
 
-def _curve(trace: Trace, points: Floats, x: Scale, notes: list[str]) -> Curve:
-    if points.shape[1] > _MOST_POINTS:
-        points = points[:, np.isfinite(points[0])]
-        position = np.log(points[0]) if x.log else points[0]
-        points = points[:, thinning.extremes(position, [*points[1:]], _SLOTS)]
-        notes.append(_THINNED)
+def _thinned(points: Floats, x: Scale, notes: list[str]) -> Floats:
+    if points.shape[1] <= _MOST_POINTS:
+        return points
+    notes.append("Curves are thinned, with their peaks and nulls kept.")
+    points = points[:, np.isfinite(points[0])]
+    return points[:, thinning.extremes(np.log(points[0]) if x.log else points[0], [*points[1:]], _SLOTS)]
+
+
+def _curves(trace: Trace, points: Floats) -> list[Curve]:
+    """A value with no neighbour to be joined to would be invisible in a line, so it becomes a point."""
     is_shown = np.isfinite(points[1])
-    if not (is_shown[1:] & is_shown[:-1] & np.diff(points[:2]).any(axis=0)).any():
-        trace = replace(trace, style="points")
+    is_joined = is_shown[1:] & is_shown[:-1]
+    if trace.style == "points" or not (is_joined & np.diff(points[:2]).any(axis=0)).any():
+        return [_curve(replace(trace, style="points"), points)]
+    is_alone = is_shown & ~np.append(is_joined, False) & ~np.append(False, is_joined)
+    return [_curve(trace, points)] + [_curve(replace(trace, style="points", label=None), points[:, is_alone])] * bool(
+        is_alone.any()
+    )
+
+
+def _curve(trace: Trace, points: Floats) -> Curve:
     rows = dict(zip(("x", "y", "low", "high"), map(_listed, points), strict=False))
     return Curve(label=trace.label, style=trace.style, colour=trace.colour, band=trace.band, **rows)
 

@@ -1,5 +1,7 @@
 """Fewer points and cells, with the same look on a screen."""
 
+import math
+
 import numpy as np
 
 from schemas.numbers import Floats, Ints
@@ -28,11 +30,12 @@ def merged(edges: Floats, values: Floats, axis: int, most: int) -> tuple[Floats,
     """At most so many cells along one axis, each the mean of those that it replaces, blanks aside."""
     if values.shape[axis] <= most:
         return edges, values
-    bounds = np.linspace(0, values.shape[axis], most + 1).round().astype(int)
+    count = values.shape[axis]
+    bounds = np.append(np.arange(0, count, math.ceil(count / most)), count)
     is_known = ~np.isnan(values)
     total = np.add.reduceat(np.where(is_known, values, 0), bounds[:-1], axis)
-    count = np.add.reduceat(is_known.astype(int), bounds[:-1], axis)
-    return edges[bounds], total / np.where(count > 0, count, np.nan)
+    known = np.add.reduceat(is_known.astype(int), bounds[:-1], axis)
+    return edges[bounds], total / np.where(known > 0, known, np.nan)
 
 
 def evenly(count: int, most: int) -> list[int]:

@@ -40,8 +40,8 @@ def field_sketch(result: FieldResponse, request: FieldRequest) -> Sketch:
     is_silent = np.abs(common.values_of(result.pressure)) <= result.pressure.error
     loss = np.where(is_silent & (result.pressure.error == 0), np.nan, result.transmission_loss.value)
     receivers, ranges = (len(np.unique(each)) for each in (result.receiver_heights, result.ranges))
-    if min(receivers, ranges) > MOST_CURVES:
-        plot, notes = _loss_image(result, loss, marks), []
+    if min(receivers, ranges) > MOST_CURVES and not np.isnan(loss).all():
+        plot, notes = _loss_image(result, loss, marks), list[str]()
     else:
         plot, notes = (_loss_with_range if ranges >= receivers else _loss_with_depth)(result, loss, marks)
     notes += ["Where the field is zero the loss is infinite, and is left out."] * bool(np.isnan(loss).any())
@@ -73,7 +73,7 @@ def _loss_with_range(result: FieldResponse, loss: Floats, marks: dict[str, Bools
         level = reflection.decibels(np.abs(series.of(common.values_of(part))))
         traces.append(Trace(series.x, -level, name.capitalize(), "dashed", colour))
     if result.parts:
-        traces[0] = replace(traces[0], label="Total")
+        traces = [*traces[1:], replace(traces[0], label="Total")]
     return Plot(sweep.scale, _LOSS, traces, form.format(levels[0])), []
 
 
@@ -149,10 +149,10 @@ def modes_sketch(result: ModesResponse, request: ModesRequest) -> Sketch:
             counts.append(f"{len(poles.re):,} {kind.lower()}")
     heights = np.concatenate([[0], *(np.ravel(trace.y) for trace in traces)])
     span = (heights.min(), heights.max()) if heights.any() else (-1e-3, 1e-3)
-    speeds = {"the water": request.model.water.bottom_speed, "the half-space": request.model.layers[-1].speed}
+    omega = 2 * np.pi * request.frequency
     guides = [
-        Trace([2 * np.pi * request.frequency / speed] * 2, span, f"Wavenumber of {name}", style, None)
-        for (name, speed), style in zip(speeds.items(), ("line", "dashed"), strict=True)
+        Trace(omega / request.model.water.bottom_speed, span, "Wavenumber of the water", "line", None),
+        Trace(omega / request.model.layers[-1].speed, span, "Wavenumber of the half-space", "dashed", None),
     ]
     axes = Scale(label="Real part of the wavenumber (1/m)"), Scale(label="Imaginary part (1/m)")
     return Sketch(f"Modes at {request.frequency:g} Hz", [Plot(*axes, guides + traces)], [f"{' and '.join(counts)}."])

@@ -30,8 +30,9 @@ def values_of(array: Computed) -> Numbers:
     return estimate_of(array).value
 
 
-def titled(name: str, label: str | None) -> str:
-    return f"{label}: {name}" if label else name[0].upper() + name[1:]
+def titled(title: str, name: str | None = None) -> str:
+    """With the user's name for the sounding. A file that gives none has them called `sounding`."""
+    return title[0].upper() + title[1:] + f": {name}" * (name not in (None, "", "sounding"))
 
 
 def inaccurate(result: Result, tolerance: Tolerance, array: Computed, size: Floats | None = None) -> dict[str, Bools]:
@@ -43,15 +44,15 @@ def inaccurate(result: Result, tolerance: Tolerance, array: Computed, size: Floa
 
 
 def unwrapped_phase(values: Numbers) -> Floats:
-    """In degrees, with a gap at each zero."""
+    """In degrees, with a gap at each zero. That of the strongest value lies within half a turn of zero."""
     phase, is_known = np.full(len(values), np.nan), np.abs(values) > 0
     phase[is_known] = np.unwrap(np.angle(values[is_known], deg=True), period=360)
-    return phase
+    return np.asarray(phase - 360 * np.round(phase[np.argmax(np.where(is_known, np.abs(values), 0))] / 360))
 
 
 def phase_error(values: Numbers, error: Floats) -> Floats:
     """One standard deviation (degrees), when `error` is the rms of a complex error's modulus."""
-    return np.degrees(np.minimum(error / np.sqrt(2) / np.maximum(np.abs(values), 1e-200), np.pi))
+    return np.asarray(np.degrees(np.minimum(error / np.sqrt(2) / np.maximum(np.abs(values), 1e-200), np.pi)))
 
 
 def around(values: Floats, error: Floats) -> tuple[Floats, Floats]:

@@ -18,6 +18,7 @@ from services.em.csem import tolerance_of
 from services.parameters import Parameters
 
 _KINDS = {"e": ("Electric field", "Amplitude (V/m)"), "h": ("Magnetic field", "Amplitude (A/m)")}
+_UNWRAPPED = "Time goes as exp(+iωt). Phases are unwrapped from each value to the next."
 
 
 def forward_table(result: CsemResponse) -> Table:
@@ -41,6 +42,7 @@ def forward_sketch(result: CsemResponse, request: CsemRequest | CsemBatch) -> Sk
     derivatives = common.derivatives_in(result.jacobian, itemgetter(name))
     slopes, notes = common.sensitivities(name.capitalize(), field, derivatives, sweep, request.earths)
     notes += [f"Zero to within their error, and not drawn: {', '.join(map(str.capitalize, absent))}."] * bool(absent)
+    notes.append(_UNWRAPPED)
     plots = [pair[row] for row in range(2) for pair in pairs] + slopes
     title = f"Fields of {'a wire' if isinstance(request.source, Wire) else f'the {request.source.type} dipole'}"
     return Sketch(title + _at_frequency(result), plots, sweep.notes + notes, 2 if slopes else len(pairs))
@@ -71,7 +73,8 @@ def fit_table(fit: CsemFit) -> Table:
 
 
 def fit_sketch(fit: CsemFit) -> Sketch:
-    kinds, outliers, plots = _by_kind(fit.observed), _outliers(fit), []
+    kinds, outliers = _by_kind(fit.observed), _outliers(fit)
+    plots: list[Plot] = []
     sweep = _sweep(fit, "Offset (m)", np.array(fit.offsets), kinds)
     for kind, fields in kinds.items():
         amplitudes, phases = [], []
@@ -81,11 +84,10 @@ def fit_sketch(fit: CsemFit) -> Sketch:
             amplitudes += amplitude
             phases += phase
         plots += _plots(kind, sweep, amplitudes, phases)
-    notes = ["Points are observed, and lines predicted.", *sweep.notes]
+    notes = ["Points are observed, and lines predicted.", _UNWRAPPED, *sweep.notes]
     sketch = fits.sketch(fit, "CSEM sounding" + _at_frequency(fit), plots, notes)
-    if len(kinds) == 2:
-        sketch.plots.insert(2, sketch.plots.pop())
-    return sketch
+    # The model ends the first row, so that the amplitudes of two fields stand in one column.
+    return replace(sketch, plots=[*plots[:2], sketch.plots[-1], *plots[2:]])
 
 
 def _compared(

@@ -9,7 +9,7 @@ from app.output.views.common import values_of
 from app.output.views.sweeps import MOST_CURVES, Sweep, most_varied, share_drawn
 from schemas.chart import Scale
 from schemas.filter_design import CompareRequest, CompareResponse, Comparison, DesignRequest, DesignResponse
-from schemas.filters import FilterDetail, FilterList, FilterWeights
+from schemas.filters import FilterDetail, FilterList, FilterSummary, FilterWeights
 
 _ORDERS = ("j0", "j1")
 
@@ -24,11 +24,11 @@ def bank_table(result: FilterList) -> Table:
 
 
 def bank_sketch(result: FilterList) -> Sketch:
-    families: dict[str, list[tuple[int, float]]] = {}
+    families: dict[str, list[FilterSummary]] = {}
     for each in result.filters:
-        families.setdefault(each.name.split("_")[0], []).append((each.length, each.spacing))
+        families.setdefault(each.name.split("_")[0], []).append(each)
     traces = [
-        Trace(*zip(*members, strict=True), label=name, style="points", colour=colour)
+        Trace([each.length for each in members], [each.spacing for each in members], name, "points", colour)
         for colour, (name, members) in enumerate(families.items())
     ]
     plot = Plot(Scale(label="Length", log=True), Scale(label="Spacing in ln(base)"), traces)
@@ -126,6 +126,7 @@ def _order_plots(result: CompareResponse, name: str, filters: list[Comparison], 
         if curves := getattr(each, name):
             label = f"{each.name}, {curves.reach:,.5g} m"
             fields.append(Trace(offsets, np.abs(values_of(curves.field)), label, colour=colour))
+            # An error of zero means less than the rounding.
             errors.append(Trace(offsets, np.maximum(curves.relative_error, 1e-16), colour=colour))
     fields.append(Trace(offsets, np.abs(values_of(exact)), "Exact", "dashed", None))
     size = Scale(label="Size" if exact.unit == "1" else f"Size ({exact.unit})", log=True)

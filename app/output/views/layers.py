@@ -70,7 +70,7 @@ def _interval_columns(name: str, unit: str, intervals: list[Interval | None]) ->
 def depth_scale(shallowest: float, deepest: float) -> Scale:
     """From above the first interface to below the last depth of interest. Logarithmic if a linear one hides a layer."""
     deepest = deepest or 100
-    if shallowest and deepest > 25 * shallowest:
+    if shallowest and deepest > 15 * shallowest:
         return Scale(label="Depth (m)", log=True, reversed=True, limits=(shallowest / 3, 2 * deepest))
     return Scale(label="Depth (m)", reversed=True, limits=(0, 1.3 * deepest))
 
@@ -114,7 +114,7 @@ def earth_plot(model: Earth, fit: EarthFit | None = None) -> Plot:
     intervals, reach = (fit.intervals, fit.depth_of_investigation) if fit else ([], 0)
     depth, values = depths_of(model, reach), property_of(model, "resistivity")
     stairs = staircase(model, "resistivity", depth, intervals)
-    known = np.clip(stairs.spread or values, values.min() / 5, values.max() * 5)
+    known = np.clip(np.asarray(stairs.spread or values), values.min() / 5, values.max() * 5)
     limits = float(known.min()) / 2, float(known.max()) * 2
     traces = [stairs, *thickness_bars(model, np.sqrt(values[1:] * values[:-1]), intervals)]
     if fit:

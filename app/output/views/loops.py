@@ -48,7 +48,7 @@ def forward_sketch(result: LoopsResponse, request: LoopsRequest | LoopsBatch) ->
     derivatives = common.derivatives_in(result.jacobian)
     slopes, notes = common.sensitivities("secondary", result.secondary, derivatives, sweep, request.earths)
     notes += ["In-phase is solid, and quadrature dashed."] * (len(sweep.series) > MOST_CURVES // 2)
-    return Sketch(common.titled(_NAME, None), plots + slopes, sweep.notes + notes, min(len(plots + slopes), 2))
+    return Sketch(common.titled(_NAME), plots + slopes, sweep.notes + notes, min(len(plots + slopes), 2))
 
 
 def fit_table(fit: LoopsFit) -> Table:
@@ -77,10 +77,9 @@ def fit_sketch(fit: LoopsFit) -> Sketch:
 
 
 def sounding_table(sounding: LoopSounding) -> Table:
-    ratio = sounding.secondary
     return [
         *_coil_columns(sounding.coils),
-        *given("secondary", ratio and ratio.re + 1j * ratio.im),
+        *given("secondary", _readings(sounding) if sounding.secondary else None),
         *given("apparent_conductivity", sounding.apparent_conductivity, "S/m"),
     ]
 
@@ -97,6 +96,8 @@ def file_sketch(result: LoopFileResponse) -> Sketch:
     plots = []
     for title, part in parts.items():
         traces = sweep.traces(part * factor, {})
+        if title == "In-phase":
+            traces = [replace(trace, label=None) for trace in traces]
         plots.append(Plot(sweep.scale, _ratio_scale(label, traces), traces, title or None))
     notes = sweep.notes + share_drawn(len(readings), len(result.soundings), "soundings")
     return Sketch("Loop-loop readings, as read", plots, notes)
@@ -109,8 +110,9 @@ def _readings(sounding: LoopSounding) -> Numbers:
 
 def _profiles(readings: list[tuple[int, Coils, Numbers]]) -> Sweep:
     place = np.repeat([float(index) for index, _, _ in readings], [len(values) for _, _, values in readings])
-    forms = {"orientation": "{}", "separation": "{:g} m", "frequency": "{:g} Hz"}
+    forms = {"orientation": "{}", "frequency": "{:g} Hz", "separation": "{:g} m"}
     keys = [(form, np.concatenate([getattr(coils, name) for _, coils, _ in readings])) for name, form in forms.items()]
+    keys[0] = "{}", np.char.upper(keys[0][1])
     return Sweep.along(Scale(label="Sounding"), place, always=keys)
 
 
@@ -137,7 +139,7 @@ def _sweep(coils: Coils, most: int) -> Sweep:
     }
     label = most_varied({name: values for name, (_, values) in axes.items()})
     x = axes.pop(label)[1]
-    return Sweep.along(scale_for(label, x, 10), x, [*axes.values()], [("{}", np.char.upper(coils.orientation))], most)
+    return Sweep.along(scale_for(label, x, 5), x, [*axes.values()], [("{}", np.char.upper(coils.orientation))], most)
 
 
 def _parts(values: Numbers) -> tuple[Floats, Floats]:

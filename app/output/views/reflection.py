@@ -50,7 +50,8 @@ def forward_sketch(result: ReflectionResponse, request: ReflectionRequest) -> Sk
     sweep, values = wave_sweep(result), common.values_of(result.reflection)
     marks = common.inaccurate(result, Tolerance(request.rtol, request.atol), result.reflection)
     loss = sweep.traces(result.bottom_loss.value, marks)
-    phases = [_wrapped(trace) for trace in sweep.traces(np.angle(values, deg=True), marks)]
+    phase = np.where(np.abs(values) > result.reflection.error, np.angle(values, deg=True), np.nan)
+    phases = [_wrapped(trace) for trace in sweep.traces(phase, marks)]
     plots = [
         Plot(sweep.scale, Scale(label="Bottom loss (dB)"), loss, "Bottom loss"),
         _profile(request.model, "speed", []),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.output.sketch import Plot, Sketch, Trace, scale_for
+from app.output.sketch import Plot, Sketch, scale_for
 from app.output.table import Column, Table, computed, given
 from app.output.thinning import evenly
 from app.output.views import common, fits, layers
@@ -27,6 +27,9 @@ from schemas.resistivity_files import ResistivityFileResponse, ResistivitySoundi
 from services.numerics.tolerance import Tolerance
 from services.resistivity.arrays import spread_of
 
+# The segments of one sounding share a colour, so there can be more of them than of curves.
+_MOST_SEGMENTS = 30
+
 
 def forward_table(result: ResistivityResponse) -> Table:
     return [
@@ -42,14 +45,15 @@ def forward_sketch(result: ResistivityResponse, request: ResistivityRequest | Re
     apparent = result.apparent_resistivity
     sweep = _sweep(result.array).over_models(apparent.value)
     marks = common.inaccurate(result, Tolerance(request.rtol, request.atol), apparent)
-    plots = [Plot(sweep.scale, _apparent_scale(apparent.value), sweep.traces(apparent.value, marks), "Sounding")]
+    traces = sweep.traces(apparent.value, marks)
+    if isinstance(result.array, Electrodes):  # Their readings need not lie on one curve.
+        traces = [replace(trace, style="points") for trace in traces]
+    plots = [Plot(sweep.scale, _apparent_scale(apparent.value), traces, "Sounding")]
     if isinstance(request, ResistivityRequest):
         plots.append(layers.earth_plot(request.model))
     derivatives = common.derivatives_in(result.jacobian)
     slopes, notes = common.sensitivities("\N{GREEK SMALL LETTER RHO}a", apparent, derivatives, sweep, request.earths)
-    return Sketch(
-        common.titled(_name(result.array), None), plots + slopes, sweep.notes + notes, min(len(plots + slopes), 2)
-    )
+    return Sketch(common.titled(_name(result.array)), plots + slopes, sweep.notes + notes, min(len(plots + slopes), 2))
 
 
 def fit_table(fit: ResistivityFit) -> Table:
@@ -68,7 +72,7 @@ def fit_sketch(fit: ResistivityFit) -> Sketch:
     factor = _geometric_factor(fit.array) if fit.observed.unit == "ohm" else np.ones(1)
     observed, error = fit.observed.value * factor, fit.observed.error * np.abs(factor)
     predicted, marks = fit.predicted.value * factor, fits.outlier_marks(fit, observed.shape)
-    sweep = _sweep(fit.array, most=30)
+    sweep = _sweep(fit.array, _MOST_SEGMENTS)
     whole = Sweep.along(sweep.scale, _spacing(fit.array)[1])
     (data,) = fits.data_traces(whole, observed, error, marks)
     lines = [
@@ -93,14 +97,11 @@ def file_sketch(result: ResistivityFileResponse) -> Sketch:
     chosen = [result.soundings[index] for index in evenly(len(result.soundings), MOST_CURVES)]
     traces = []
     for colour, sounding in enumerate(chosen):
-        x = _spacing(sounding.array)[1]
-        order = np.argsort(x, kind="stable")
-        values, errors = sounding.apparent_resistivity[order], sounding.relative_error
-        spread = None if errors is None else common.around(values, np.abs(values) * errors[order])
-        traces += [
-            Trace(x[order], values, colour=colour),
-            Trace(x[order], values, sounding.name, "points", colour, spread),
-        ]
+        values, sweep = sounding.apparent_resistivity, _sweep(sounding.array, _MOST_SEGMENTS)
+        error = np.abs(values) * (0 if sounding.relative_error is None else sounding.relative_error)
+        (points,) = fits.data_traces(Sweep.along(sweep.scale, _spacing(sounding.array)[1]), values, error, {})
+        lines = [replace(trace, label=None, colour=colour) for trace in sweep.traces(values, {})]
+        traces += [*lines, replace(points, label=sounding.name, colour=colour)]
     labels = {_spacing(each.array)[0] for each in chosen}
     spacing = Scale(label=labels.pop() if len(labels) == 1 else "Spacing (m)", log=True)
     scale = _apparent_scale(np.concatenate([each.apparent_resistivity for each in chosen]))

@@ -14,7 +14,7 @@ from schemas.numbers import Floats
 from schemas.soundings import Failure
 from services.work import checkpoint
 
-_DEPTHS = 160
+_DEPTHS, _MOST_NAMES = 160, 12
 # A step between stations that is this many times the usual one is the move to another line.
 _LINE_BREAK = 20
 
@@ -43,22 +43,23 @@ def section(soundings: Sequence[EarthFit | Failure]) -> Sketch:
     misfit[[*fits]] = [fit.misfit.chi_squared for fit in fits.values()]
     depth = _depth_scale([*fits.values()])
     along = Scale(label=label, limits=(edges[0], edges[-1]))
-    assert depth.limits
-    steps = np.repeat(edges, 2)[1:-1], np.repeat(np.maximum(reach, depth.limits[0]), 2)
+    steps = np.repeat(edges, 2)[1:-1], np.repeat(reach, 2)
     investigated = Trace(*steps, layers.INVESTIGATED, "dashed", None)
     failed = places[np.isnan(misfit)]
     expected = Trace([edges[0], edges[-1]], [1, 1], "A fit to within the errors", "dashed", None)
     misfits = Plot(
         along,
         Scale(label="χ² for each datum", log=True),
-        [expected, Trace(places, np.maximum(misfit, 1e-6), style="points")],
+        [expected, Trace(places, misfit, style="points")],
         "Misfit",
         crosses={"Could not be inverted": (failed, np.ones(len(failed)))},
     )
     notes = [f"{len(soundings):,} soundings, each inverted by itself."] + [f"{len(failed):,} failed."] * bool(
         len(failed)
     )
-    cells = _cells(fits, edges, depth)
+    if len(soundings) <= _MOST_NAMES and all(each.name for each in soundings):
+        notes.append(f"From the left: {', '.join(str(each.name)[:30] for each in soundings)}.")
+    cells = _cells(fits, edges, depth, reach)
     return Sketch("Resistivity section", [Plot(along, depth, [investigated], cells=cells), misfits], notes)
 
 
@@ -76,25 +77,21 @@ def _places(fits: dict[int, EarthFit], count: int) -> tuple[str, Floats]:
 
 
 def _depth_scale(fits: list[EarthFit]) -> Scale:
-    """To the depth that most of the soundings see, or in which they have an interface."""
-    tops = [layers.tops_of(fit.model) for fit in fits]
-    deepest = [
-        max(fit.depth_of_investigation, min(own[-1], 1.5 * fit.depth_of_investigation))
-        for fit, own in zip(fits, tops, strict=True)
-    ]
-    shallowest = [own[1] for own in tops if len(own) > 1]
-    return layers.depth_scale(float(np.median(shallowest or [0])), float(np.percentile(deepest, 90)))
+    """To a little below the depth that most of the soundings see."""
+    deepest = np.percentile([fit.depth_of_investigation for fit in fits], 90)
+    return layers.depth_scale(0, float(deepest or max(layers.tops_of(fit.model)[-1] for fit in fits)))
 
 
-def _cells(fits: dict[int, EarthFit], edges: Floats, depth: Scale) -> Cells:
+def _cells(fits: dict[int, EarthFit], edges: Floats, depth: Scale, reach: Floats) -> Cells:
     assert depth.limits
-    levels = (np.geomspace if depth.log else np.linspace)(*depth.limits, _DEPTHS + 1)
-    values = np.full((_DEPTHS, len(edges) - 1), np.nan)
+    levels = np.linspace(*depth.limits, _DEPTHS + 1)
+    middles, values = (levels[1:] + levels[:-1]) / 2, np.full((_DEPTHS, len(edges) - 1), np.nan)
     for index, fit in fits.items():
         checkpoint()
-        layer = np.searchsorted(layers.tops_of(fit.model), (levels[1:] + levels[:-1]) / 2) - 1
+        layer = np.searchsorted(layers.tops_of(fit.model), middles) - 1
         values[:, index] = layers.property_of(fit.model, "resistivity")[layer]
-    # A few layers that the data do not bound would take up most of the colours.
-    low, high = np.nanpercentile(values, [2, 98])
-    margin = max(2 * low / high, 1) ** 0.5
+    # Layers that the data do not bound would take up most of the colours.
+    seen = values[levels[:-1, None] <= reach]
+    low, high = np.percentile(seen, [2, 98])
+    margin = max(3 * low / high, 1.5) ** 0.5
     return Cells(edges, levels, values, Scale(label=layers.RESISTIVITY, log=True, limits=(low / margin, high * margin)))

@@ -44,7 +44,8 @@ class Sweep:
         scale: Scale, x: Floats, keys: Sequence[Key] = (), always: Sequence[Key] = (), most: int = MOST_CURVES
     ) -> "Sweep":
         """Readings are parted by `always`, and by each of `keys` that tells some at the same x apart."""
-        place, group, used = _ranks(x), np.zeros(len(x), np.int64), []
+        place, group = _ranks(x), np.zeros(len(x), np.int64)
+        used: list[Key] = []
         for key in (*always, *keys):
             finer = _ranks(group * len(x) + _ranks(key[1]))
             if len(used) < len(always) or _distinct(finer * len(x) + place) > _distinct(group * len(x) + place):

@@ -47,7 +47,10 @@ def sketch(result: TransformResponse, request: HankelRequest | AbelRequest) -> S
         Plot(sweep.scale, Scale(label="Transform"), traces),
         Plot(sweep.scale, Scale(label="Error", log=True), errors),
     ]
-    notes = [f"Of {request.expression}." if request.expression else "Of samples.", f"Method: {result.meta.method}."]
+    notes = [
+        f"f(x) = {request.expression}." if request.expression else "From samples.",
+        f"Method: {result.meta.method}.",
+    ]
     return Sketch(title, plots, notes + ["The band is two standard deviations."] * is_noisy)
 
 
