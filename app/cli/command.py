@@ -1,6 +1,7 @@
 """What makes a function a command: groups of flags that commands share, and an end without a traceback."""
 
 import inspect
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -43,6 +44,9 @@ def _flags_of(parameter: inspect.Parameter) -> list[inspect.Parameter]:
 
 @contextmanager
 def _ending_plainly() -> Iterator[None]:
+    for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
+        if getattr(sys, name) is None:  # It was closed, as by `>&-`.
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_RDWR), mode))
     # SIGTERM unwinds as Ctrl-C does, so that it too stops the job and leaves no files behind.
     before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(Exit.TERMINATED))
     try:

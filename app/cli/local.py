@@ -77,7 +77,7 @@ class _Bridge(httpx.BaseTransport):
         # As under a server, the lifespan ends in the same way whatever ends the command.
         self._stack.callback(lifespan.__exit__, None, None, None)
         if not self._loads_within(_COMPILING_SECONDS):
-            terminal.note("Compiling the kernels. Only a first start does this, and it can take a minute or two.")
+            terminal.note("Waiting for the kernels. A first start compiles them, which can take a minute or two.")
             self._loads_within(float("inf"))
 
     def _loads_within(self, seconds: float) -> bool:

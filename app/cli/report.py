@@ -109,18 +109,18 @@ def _show_summary(fits: list[Json], all_rows: bool) -> None:
     tables.show(header, rows, all_rows, 3)
 
 
-def warn(result: Json, wording: Wording) -> bool:
-    """Print the warnings, and say whether there were any."""
+def warn(result: Json, wording: Wording) -> None:
+    """The warnings, and then why each sounding that failed did so."""
     is_alone = len(result.get("soundings", [])) == 1
     notices = [(each["code"], each["message"]) for each in result["warnings"] if each["code"] != "failed_sounding"]
     notices += [("missing", f"To invert it, give `{name}`.") for name in result.get("missing", [])]
     for code, message in notices:
         terminal.warn(code, wording.message(message.removeprefix("Sounding 0: ") if is_alone else message))
-    return bool(notices)
+    for line in _failures(result, wording):
+        terminal.complain(line)
 
 
-def failures(result: Json, wording: Wording) -> list[str]:
-    """A line for each of the first soundings that failed."""
+def _failures(result: Json, wording: Wording) -> list[str]:
     lines = []
     for index, fit in enumerate(result.get("soundings", [])):
         if "errors" in fit:

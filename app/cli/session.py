@@ -39,18 +39,19 @@ def compute(
         route = known.find(operation)
         last = known.find("acoustics/fit") if bottom else route
         formats = files.formats_of(wanted, last)
-        wording, has_warned = _wording(route, source, body, [*flags], [*changes]), False
+        wording, earlier = _wording(route, source, body, [*flags], [*changes]), []
         if bottom:
-            with _refusals_in(wording), jobs.computed(api, route.name, request) as fetch:
-                estimates = api.parse(fetch("json"), "warnings")
-            if wanted.shows_tables:
-                report.show_columns(estimates, wanted.all_rows)
-            has_warned = report.warn(estimates, wording)
-            request = Request(orjson.dumps(fit | {"estimate": _only(estimates)}))
+            earlier = [_estimate(api, route, request, wording, wanted)]
+            request = Request(orjson.dumps(fit | {"estimate": _only(*earlier)}))
             wording = Wording(last.name, files.name_of(bottom))
         with _refusals_in(wording), jobs.computed(api, last.name, request) as fetch:
-            result = _deliver(api, last, fetch, formats, wanted)
-    _conclude(result, wording, wanted, has_warned)
+            result = api.parse(fetch("json"), "warnings")
+            try:
+                _deliver(last, result, fetch, formats, wanted)
+            finally:
+                # Whoever has seen even part of a result, as through `head`, must see these.
+                report.warn(result, wording)
+    _conclude(wanted, *earlier, result)
 
 
 def look_up(pattern: str, wanted: Wanted, address: Address, name: str = "") -> None:
@@ -59,8 +60,11 @@ def look_up(pattern: str, wanted: Wanted, address: Address, name: str = "") -> N
     with connect(address) as api:
         route = catalogue.fetch(api).lookups[pattern]
         formats = files.formats_of(wanted, route)
-        result = _deliver(api, route, jobs.plainly(api, "GET", f"/v1/{path}", Request(b"")), formats, wanted)
-    _conclude(result, Wording(route.name, ""), wanted)
+        fetch = jobs.plainly(api, "GET", f"/v1/{path}", Request(b""))
+        result = api.parse(fetch("json"), "warnings")
+        _deliver(route, result, fetch, formats, wanted)
+    report.warn(result, Wording(route.name, ""))
+    _conclude(wanted, result)
 
 
 def _wording(route: Route, source: str, body: bytes, flags: list[str], changed: list[str]) -> Wording:
@@ -80,6 +84,15 @@ def _refusals_in(wording: Wording) -> Iterator[None]:
         raise CommandError(Exit.REFUSED, *(wording.fault(*fault) for fault in refusal.faults)) from None
 
 
+def _estimate(api: Api, route: Route, request: Request, wording: Wording, wanted: Wanted) -> Json:
+    with _refusals_in(wording), jobs.computed(api, route.name, request) as fetch:
+        estimates = api.parse(fetch("json"), "warnings")
+    if wanted.shows_tables:
+        report.show_columns(estimates, wanted.all_rows)
+    report.warn(estimates, wording)
+    return estimates
+
+
 def _only(estimates: Json) -> Json:
     soundings: list[Json] = estimates.get("soundings", [estimates])
     if len(soundings) > 1:
@@ -88,9 +101,9 @@ def _only(estimates: Json) -> Json:
     return soundings[0]
 
 
-def _deliver(api: Api, route: Route, fetch: Fetch, formats: dict[Path, str], wanted: Wanted) -> Json:
+def _deliver(route: Route, result: Json, fetch: Fetch, formats: dict[Path, str], wanted: Wanted) -> None:
     """Files come first, so that a closed pipe loses nothing, and one that fails does not hold back the rest."""
-    result, errors = api.parse(fetch("json"), "warnings"), []
+    errors = []
     for path, name in formats.items():
         try:
             files.write(path, fetch(name))
@@ -106,12 +119,10 @@ def _deliver(api: Api, route: Route, fetch: Fetch, formats: dict[Path, str], wan
         errors.append(error)
     if errors:
         raise CommandError(errors[0].code, *(line for error in errors for line in error.lines))
-    return result
 
 
-def _conclude(result: Json, wording: Wording, wanted: Wanted, has_warned: bool = False) -> None:
-    has_warned |= report.warn(result, wording)
-    if failures := report.failures(result, wording):
-        raise CommandError(Exit.SOME_FAILED, *failures)
-    if has_warned and wanted.strict:
+def _conclude(wanted: Wanted, *results: Json) -> None:
+    if any("errors" in each for each in results[-1].get("soundings", [])):
+        raise CommandError(Exit.SOME_FAILED)
+    if wanted.strict and any(each["warnings"] or each.get("missing") for each in results):
         raise CommandError(Exit.WARNED, "There were warnings, and --strict was given.")

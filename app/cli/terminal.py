@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import TextIO
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -55,18 +56,21 @@ def _write(content: bytes) -> None:
             left = left[sys.stdout.buffer.write(left) :]
         sys.stdout.buffer.flush()
     except OSError as error:
-        # Python flushes once more as it exits, and would complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard(sys.stdout)
         if isinstance(error, BrokenPipeError):
             raise CommandError(Exit.CLOSED_PIPE) from None
         raise CommandError(Exit.USAGE, f"Standard output cannot be written: {error.strerror}.") from None
 
 
+def _discard(stream: TextIO) -> None:
+    """Python flushes a broken stream once more as it exits, and would complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 class _Errors(Console):
     def on_broken_pipe(self) -> None:
         """The result may still have a reader, or a file to go to."""
-        self.quiet = True
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+        _discard(sys.stderr)
 
 
 @cache
@@ -76,7 +80,10 @@ def _errors() -> Console:
 
 
 def note(message: str, label: str = "", style: str = "") -> None:
-    _errors().print(Text.assemble((plain(label), style), plain(message)), soft_wrap=not sys.stderr.isatty())
+    try:
+        _errors().print(Text.assemble((plain(label), style), plain(message)), soft_wrap=not sys.stderr.isatty())
+    except OSError:
+        _errors().on_broken_pipe()
 
 
 def warn(code: str, message: str) -> None:

@@ -22,8 +22,14 @@ def service(tmp_path_factory):
 
 
 @pytest.fixture
-def environment(service):
-    return {"SOMMERFELD_URL": service.url, "SOMMERFELD_API_KEY": KEY}
+def environment(service, tmp_path):
+    """No certificate is needed, and loading the usual ones takes longer than a command."""
+    return {
+        "SOMMERFELD_URL": service.url,
+        "SOMMERFELD_API_KEY": KEY,
+        "SSL_CERT_FILE": "",
+        "SSL_CERT_DIR": str(tmp_path),
+    }
 
 
 @pytest.fixture

@@ -52,13 +52,20 @@ def test_a_signal_stops_the_job(service, environment, tmp_path, number, code):
     assert not (tmp_path / "fits.json").exists()
 
 
-def test_a_closed_pipe_is_quiet_and_the_files_are_saved(environment, tmp_path):
+def test_a_closed_pipe_loses_neither_the_files_nor_the_warnings(environment, tmp_path):
     reading, writing = os.pipe()
     os.close(reading)
-    line = [COMMAND, "run", "resistivity/forward", SOUNDING, "-o", "out.json"]
+    line = [COMMAND, "invert", "resistivity", SHEET, "--layers", "1", "-o", "out.json"]
     ran = subprocess.run(line, cwd=tmp_path, env=os.environ | environment, stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
-    assert (ran.returncode, ran.stderr) == (141, b"Saved out.json\n")
+    saved, *rest = ran.stderr.decode().splitlines()
+    assert (ran.returncode, saved, {each.split()[0] for each in rest}) == (141, "Saved out.json", {"Warning"})
+
+
+def test_closed_streams_do_not_stop_a_file_from_being_saved(environment, tmp_path):
+    line = ["sh", "-c", '"$0" filters list -o out.json <&- >&- 2>&-', COMMAND]
+    assert subprocess.run(line, cwd=tmp_path, env=os.environ | environment).returncode == 0
+    assert json.loads((tmp_path / "out.json").read_text())["filters"]
 
 
 def test_redirected_input_is_not_overwritten(environment, tmp_path):
