@@ -10,9 +10,10 @@ import numpy as np
 from schemas.numbers import Bools, Floats, Ints
 from schemas.reading import ColumnUse
 from schemas.results import Notice
-from services.readers.cells import filled_down, is_number, is_summary, quoted
+from services.readers.cells import checked, filled_down, is_number, is_summary, quoted
 from services.readers.headers import Header, parse_unit, spelled
 from services.readers.table import PLACEHOLDERS, Table, listed
+from services.work import checkpoint
 
 Units = Mapping[str, float]
 LENGTHS = {"m": 1.0, "km": 1000.0, "cm": 0.01, "ft": 0.3048}
@@ -26,9 +27,9 @@ def holds_units(header: Header) -> bool:
 @dataclass
 class Account:
     table: Table
-    warnings: list[Notice] = field(default_factory=list)
     written: dict[int, Floats] = field(default_factory=dict)
     """The numbers of each loaded column, in the file's own unit, with NaN in the gaps."""
+    _warnings: dict[tuple[str, str], None] = field(default_factory=dict)
     _uses: dict[int, ColumnUse] = field(default_factory=dict)
     _assumed: dict[tuple[str, str], list[int]] = field(default_factory=dict)
 
@@ -47,7 +48,7 @@ class Account:
         return np.asarray(np.isfinite(list(self.written.values())).any(axis=0))
 
     def has_numbers(self, column: int) -> bool:
-        return any(is_number(self.table.cell(row, column)) for row in self.table.rows)
+        return any(is_number(self.table.cell(row, column)) for row in checked(self.table.rows))
 
     def is_measured(self, column: int) -> bool:
         """Whether a known column has numbers. One that has only words is refused, so that it is not lost unseen."""
@@ -68,8 +69,7 @@ class Account:
         self._uses[column].note = note
 
     def warn(self, code: str, message: str) -> None:
-        if (notice := self.table.notice(code, message)) not in self.warnings:
-            self.warnings.append(notice)
+        self._warnings.setdefault((code, message))
 
     def warn_of_rows(self, rows: Bools, code: str, message: str) -> None:
         """Warn if there are any such rows. Their lines take the place of `{lines}`."""
@@ -86,6 +86,7 @@ class Account:
 
     def stated_scale(self, column: int, meaning: str, units: Units, option: str, given: str | None) -> Floats | None:
         """Each row's factor to SI, from the header, a column of units or the option. They must agree."""
+        checkpoint()
         unit, given = self.table.headers[column].unit, given and parse_unit(given)
         if unit is not None and unit not in units:
             if not given:
@@ -118,23 +119,23 @@ class Account:
         return [self._uses.get(column) or self.table.describe(column) for column in range(len(self.table.headers))]
 
     def all_warnings(self) -> list[Notice]:
-        totals = np.isin(self.lines, [row.line for row in self.table.notes if is_summary(row)])
+        totals = np.isin(self.lines, [row.line for row in checked(self.table.notes) if is_summary(row)])
         self.warn_of_rows(totals, "skipped_rows", "Totals and averages were skipped: {lines}.")
         for (unit, option), columns in self._assumed.items():
             names = self.name(*dict.fromkeys(columns))
             self.warn("assumed_unit", f"With no unit stated, {unit} was taken for {names}. If not, give {option}.")
-        return self.warnings
+        return [self.table.notice(code, message) for code, message in self._warnings]
 
     @cached_property
     def _unit_columns(self) -> dict[int, list[str]]:
         """Each row's unit in each column of units. An empty cell has the unit above it."""
         columns = (column for column, header in enumerate(self.table.headers) if holds_units(header))
-        found = {column: [parse_unit(label) for label in self.table.labels(column)] for column in columns}
+        found = {column: [parse_unit(label) for label in checked(self.table.labels(column))] for column in columns}
         return {column: filled_down(units, next(filter(None, units))) for column, units in found.items() if any(units)}
 
     def _units_beside(self, column: int, units: Units, adjacent_only: bool) -> list[str]:
         """The nearest column of such units, on the right if there is one."""
-        for place in sorted(self._unit_columns, key=lambda place: (place < column, abs(place - column))):
+        for place in checked(sorted(self._unit_columns, key=lambda place: (place < column, abs(place - column)))):
             found = self._unit_columns[place]
             known = np.array([unit in units for unit in found])
             if known.any() and (place == column + 1 or not adjacent_only):

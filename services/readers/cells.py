@@ -1,11 +1,14 @@
 """Rows of cells, and the ways in which people write a number or its absence."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TypeVar
 
 from schemas.reading import DecimalMark
+from services.work import checkpoint
 
 Cell = str | float
+Item = TypeVar("Item")
 
 
 class Row(NamedTuple):
@@ -20,6 +23,9 @@ def _spelling(mark: str, grouping: str) -> re.Pattern[str]:
 
 
 _SPELLINGS = {"point": _spelling(".", ","), "comma": _spelling(",", ".")}
+# Nearly every number is written like this, which is quicker to recognise and which Python reads as it stands.
+_PLAIN = re.compile(r"-?\d++(?:\.\d++)?+")
+_EITHER = re.compile("|".join(each.pattern for each in (_PLAIN, *_SPELLINGS.values())))
 _TO_PYTHON = {"point": str.maketrans("dD", "ee", ", '\u2019"), "comma": str.maketrans("dD,", "ee.", ". '\u2019")}
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2014\xa0\u202f\u2009", "---   ", "\u200b\u200e\u200f")
 _TYPOGRAPHY |= {full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)}
@@ -31,19 +37,26 @@ _SUMMARY = re.compile(
 )
 
 
+def checked(items: Iterable[Item]) -> Iterator[Item]:
+    """The items of a long loop, which stops if the request is given up."""
+    for item in items:
+        checkpoint()
+        yield item
+
+
 def tidy(text: str) -> str:
     """A cell without its padding, typographic dashes and spaces, or the apostrophe that marks text."""
     return (text if text.isascii() else text.translate(_TYPOGRAPHY)).strip().removeprefix("'")
 
 
 def number(cell: Cell, decimal: DecimalMark) -> float | None:
-    if isinstance(cell, float):
-        return cell
+    if isinstance(cell, float) or (decimal == "point" and _PLAIN.fullmatch(cell)):
+        return float(cell)
     return float(cell.translate(_TO_PYTHON[decimal])) if _SPELLINGS[decimal].fullmatch(cell) else None
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or any(spelling.fullmatch(cell) for spelling in _SPELLINGS.values())
+    return isinstance(cell, float) or _EITHER.fullmatch(cell) is not None
 
 
 def is_absent(cell: Cell) -> bool:

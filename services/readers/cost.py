@@ -1,7 +1,45 @@
-"""What reading a file takes."""
+"""What reading a file takes, judged from counts that are quick to make. The factors are measured."""
 
+from schemas.base import RefusalError
+from schemas.limits import MAX_FILE_BYTES, MAX_MODELS, MAX_TABLE_CELLS, MAX_TABLE_ROWS
+from services.readers import workbooks
+from services.readers.tables import MOST_FILLING, SPARE_CELLS
 from services.work import Cost
+
+_NOT_MARKS = bytes(set(range(256)) - set(b'\r\n\t;|," '))
+# The fewest bytes that hold a number: in a run of an xls row, and as `<c><v>1</v></c>`.
+_XLS_CELL, _XLSX_CELL = 6, 15
 
 
 def file_cost(file: bytes) -> Cost:
-    return Cost(2e-6 * len(file), 60 * len(file))
+    """The time is that of an ordinary table. The memory is that of the worst, with a sounding in every cell."""
+    if len(file) > MAX_FILE_BYTES:
+        return Cost(0)  # It is refused unread.
+    return _workbook_cost(file) if workbooks.is_workbook(file) else _text_cost(file)
+
+
+def _text_cost(file: bytes) -> Cost:
+    marks = file.translate(None, _NOT_MARKS)
+    feeds, returns = marks.count(b"\n"), marks.count(b"\r")
+    rows, cells = min(feeds + returns + 1, MAX_TABLE_ROWS), min(len(marks) + 1, MAX_TABLE_CELLS)
+    seconds = 0.015 + 3e-5 * min(max(feeds, returns), rows) + 4e-6 * cells + 1e-7 * len(file)
+    return Cost(seconds, _table_bytes(rows, cells, len(file)))
+
+
+def _workbook_cost(file: bytes) -> Cost:
+    """The process that unpacks it has ended before its rows are made."""
+    try:
+        size = workbooks.unpacked_size(file)
+    except RefusalError:
+        return Cost(0)
+    most = workbooks.allowance(size)
+    cells = min(size // (_XLSX_CELL if workbooks.is_archive(file) else _XLS_CELL), most.cells)
+    unpacking = most.memory + 12 * most.characters
+    return Cost(0.06 + 5e-6 * cells, max(unpacking, _table_bytes(most.rows, cells, most.characters)))
+
+
+def _table_bytes(rows: int, cells: int, characters: int) -> float:
+    """A loop table may have a sounding in each row, and a resistivity sheet a smaller one in each cell."""
+    soundings = max(4000 * min(rows, cells, MAX_MODELS), 2500 * min(cells, MAX_MODELS))
+    filled = min(SPARE_CELLS + MOST_FILLING * cells, MAX_TABLE_CELLS)
+    return 5e6 + soundings + 1000 * rows + 130 * filled + 12 * characters

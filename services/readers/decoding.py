@@ -4,6 +4,7 @@ import codecs
 import re
 
 from schemas.base import RefusalError
+from schemas.limits import MAX_TABLE_ROWS
 from schemas.results import Notice
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -27,7 +28,10 @@ def decode(file: bytes, encoding: str | None) -> tuple[list[str], list[Notice]]:
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if _CONTROL.search(text):
         raise RefusalError("body", "It is neither text nor a workbook. Send CSV, xlsx or xls, or give encoding.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip().split("\n"), notices
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip()
+    if (count := text.count("\n") + 1) > MAX_TABLE_ROWS:
+        raise RefusalError("body", f"It has {count} lines, and the limit is {MAX_TABLE_ROWS}. Split the file.")
+    return text.split("\n"), notices
 
 
 def _marked_encoding(file: bytes) -> str | None:
@@ -37,7 +41,8 @@ def _marked_encoding(file: bytes) -> str | None:
 
 def _decode_as(file: bytes, encoding: str) -> str:
     try:
-        if codecs.lookup(encoding).name in _NOT_FOR_FILES:
+        # `file_cost` counts lines and cells by their ASCII bytes, which EBCDIC does not have.
+        if codecs.lookup(encoding).name in _NOT_FOR_FILES or b"," not in ",".encode(encoding):
             raise LookupError(encoding)
         return file.decode(encoding)
     except UnicodeDecodeError as error:

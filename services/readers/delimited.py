@@ -4,14 +4,14 @@ import csv
 import re
 
 from schemas.base import RefusalError
-from schemas.limits import MAX_TABLE_CELLS, MAX_TABLE_LINE, MAX_TABLE_ROWS
+from schemas.limits import MAX_TABLE_CELLS, MAX_TABLE_LINE
 from schemas.reading import Separator
-from services.readers.cells import Cell, Row, is_number, tidy
+from services.readers.cells import Cell, Row, checked, is_number, tidy
 
 # In order of trust: a file that tabs divide may have commas and spaces inside its cells.
 _SEPARATORS: dict[Separator, str] = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _COMMENT = re.compile(r"\s*(?:#(?![^\s#,;]+[!?]|N/A)|%|!|//)[#%!/]*\s*")
-_TRAILING_COMMENT = re.compile(r'(?<=\d)\s+#\s[^"]*$')
+_TRAILING_COMMENT = re.compile(r"(?<=\d)\s++#\s")
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: ?(?:\([^()]*\)|\[[^\[\]]*\]))?)')
 _BRACKETED_BLANK = re.compile(r" (?=[^()\[\]]{0,30}[)\]])")
 _SAMPLE = 200
@@ -19,14 +19,12 @@ _SAMPLE = 200
 
 def split(lines: list[str], separator: Separator | None) -> tuple[list[Row], Separator]:
     """The rows of a text, and the separator that divided them."""
-    if len(lines) > MAX_TABLE_ROWS:
-        raise RefusalError("body", f"It has {len(lines)} lines, and the limit is {MAX_TABLE_ROWS}. Split the file.")
     for place, line in enumerate(lines, 1):
         if len(line) > MAX_TABLE_LINE:
             raise RefusalError("body", f"Line {place} is over {MAX_TABLE_LINE} characters. Give each sample a line.")
     separator = separator or _find_separator(lines)
     rows, count = [], 0
-    for place, line in enumerate(lines, 1):
+    for place, line in enumerate(checked(lines), 1):
         comment = _COMMENT.match(line)
         rows.append(Row(place, _cells(line[comment.end() :] if comment else line, separator), bool(comment)))
         count += len(rows[-1].cells)
@@ -36,11 +34,11 @@ def split(lines: list[str], separator: Separator | None) -> tuple[list[Row], Sep
 
 
 def _cells(line: str, separator: Separator) -> list[Cell]:
-    if "#" in line:
-        line = _TRAILING_COMMENT.sub("", line)
+    if "#" in line and (comment := _TRAILING_COMMENT.search(line, line.rfind('"') + 1)):
+        line = line[: comment.start()]
     if separator == "space":
         return _words(line.strip())
-    return [tidy(cell) for cell in next(csv.reader([line], delimiter=_SEPARATORS[separator], skipinitialspace=True))]
+    return [*map(tidy, next(csv.reader([line], delimiter=_SEPARATORS[separator], skipinitialspace=True)))]
 
 
 def _words(line: str) -> list[Cell]:
@@ -55,9 +53,9 @@ def _words(line: str) -> list[Cell]:
 
 def _find_separator(lines: list[str]) -> Separator:
     """The most trusted separator that makes rows of numbers of about as many lines as any does."""
-    data = [line for line in lines if line.strip() and not _COMMENT.match(line)]
+    data = [line for line in checked(lines) if line.strip() and not _COMMENT.match(line)]
     sample = data[:: len(data) // _SAMPLE + 1]
-    scores = {name: sum(_is_data(_cells(line, name), name) for line in sample) for name in _SEPARATORS}
+    scores = {name: sum(_is_data(_cells(line, name), name) for line in checked(sample)) for name in _SEPARATORS}
     if not any(scores.values()):
         return max(_SEPARATORS, key=lambda name: name != "space" and any(_SEPARATORS[name] in line for line in sample))
     return next(name for name, score in scores.items() if 2 * score > max(scores.values()))

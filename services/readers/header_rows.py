@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from schemas.limits import MAX_TABLE_COLUMNS
-from services.readers.cells import Row, filled_down, is_number
+from services.readers.cells import Row, checked, filled_down, is_number
 from services.readers.headers import Header, parse_header, parse_unit
 
 TITLE_ROWS = 200
@@ -28,7 +28,7 @@ def find_header(rows: list[Row], vocabulary: Vocabulary) -> tuple[list[Header], 
 
     def score(candidate: tuple[list[str], range]) -> tuple[int, ...]:
         texts, heading = candidate
-        headers = (parse_header(text, vocabulary.units) for text in texts if text and not is_number(text))
+        headers = (parse_header(text, vocabulary.units) for text in checked(texts) if text and not is_number(text))
         known = [header for header in headers if vocabulary.knows(header)]
         enough = any(map(vocabulary.needs, known)) if vocabulary.needs else len(known) >= 2
         distinct = len({header.text for header in known})

@@ -73,5 +73,7 @@ def _words(text: str) -> list[str]:
 
 def fold(text: str) -> str:
     """Lower case, without accents, and with Greek letters spelled out."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold().translate(_SYMBOLS))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -10,7 +10,7 @@ from schemas.limits import MAX_LENGTH, MIN_LENGTH
 from schemas.loop_files import LoopFileOptions
 from schemas.numbers import Bools, Numbers
 from services.readers.account import LENGTHS, Account
-from services.readers.cells import filled_down, number, quoted
+from services.readers.cells import checked, filled_down, number, quoted
 from services.readers.headers import fold
 from services.readers.instruments import INSTRUMENTS, Instrument, Pair
 from services.readers.loop_channels import PairColumns
@@ -86,7 +86,8 @@ def _in_words(pair: Pair, by_row: set[str]) -> str:
 def _column(account: Account, name: str, column: int, options: LoopFileOptions) -> Numbers:
     if name == "orientation":
         labels = account.table.labels(column)
-        found = [orientation_named(label) or "" for label in filled_down(labels, next(filter(None, labels)))]
+        meanings = {label: orientation_named(label) or "" for label in checked(set(labels))}
+        found = [meanings[label] for label in filled_down(labels, next(filter(None, labels)))]
         message = f"{account.name(column)} is not hcp, vcp, vcx or prp. Correct it, or give columns."
         account.table.refuse_any(np.array(found) == "", account.lines, message)
         account.record(column, name)

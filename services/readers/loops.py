@@ -11,6 +11,7 @@ from schemas.numbers import Bools, Floats, Ints, Numbers
 from schemas.results import Meta
 from services.readers import stations
 from services.readers.account import Account
+from services.readers.cells import checked
 from services.readers.loop_channels import PairColumns, find_pairs, readings
 from services.readers.loop_geometry import Geometry, find_geometry, geometry_columns
 from services.readers.loop_headers import VOCABULARY
@@ -56,15 +57,15 @@ def _soundings(account: Account, options: LoopFileOptions, sheet: str | None) ->
         raise _too_many()
     return [
         _sounding(stations.full_name(options.name, sheet, name), geometry, data, rows, usable[rows], points)
-        for name, rows in groups
+        for name, rows in checked(groups)
     ]
 
 
 def _sounding(name: str, geometry: Geometry, data: Numbers, rows: Ints, kept: Bools, points: Floats) -> LoopSounding:
     values, is_complex = data[rows][kept], np.iscomplexobj(data)
-    return LoopSounding(
+    # The geometry's bounds were checked once for all rows.
+    return LoopSounding.model_construct(
         name=name,
-        # The geometry's bounds were checked once for all rows.
         coils=Coils.model_construct(None, **{field: each[rows][kept] for field, each in geometry.fields.items()}),
         secondary=MeasuredRatio(re=values.real.copy(), im=values.imag.copy()) if is_complex else None,
         apparent_conductivity=None if is_complex else values,
@@ -143,5 +144,5 @@ def _groups(account: Account, rows: Ints, points: Floats, is_long: bool) -> list
         return list(stations.grouped(keys, rows).items())
     if "station" not in columns.values() or len({names[row] for row in rows}) < len(rows):
         counts = np.cumsum(account.filled)
-        names = [f"{name} #{count}" if name else str(count) for name, count in zip(names, counts, strict=True)]
-    return [(names[row], rows[index : index + 1]) for index, row in enumerate(rows)]
+        names = [f"{name} #{count}" if name else str(count) for name, count in zip(checked(names), counts, strict=True)]
+    return [(names[row], rows[index : index + 1]) for index, row in enumerate(checked(rows))]

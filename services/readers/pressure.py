@@ -15,7 +15,7 @@ from schemas.pressure_files import (
 )
 from schemas.reading import ColumnUse
 from schemas.results import Meta, Notice
-from services.readers.cells import quoted
+from services.readers.cells import checked, quoted
 from services.readers.pressure_columns import (
     ANGLES,
     FREQUENCIES,
@@ -114,7 +114,7 @@ def _soundings(samples: _Samples, name: str, options: PressureFileOptions) -> li
             time_convention=options.time_convention,
             range_type=range_type,
         )
-        for frequency, rows in groups.items()
+        for frequency, rows in checked(groups.items())
     ]
 
 

@@ -12,7 +12,7 @@ from schemas.resistivity_files import ResistivityFileOptions, ResistivityFileRes
 from schemas.results import Meta
 from services.readers import stations
 from services.readers.account import Account
-from services.readers.cells import Row
+from services.readers.cells import Row, checked
 from services.readers.resistivity_columns import Block, find_blocks
 from services.readers.resistivity_headers import VOCABULARY
 from services.readers.resistivity_layout import Layout, find_layout
@@ -51,7 +51,7 @@ def _soundings(account: Account, options: ResistivityFileOptions) -> Iterator[Re
     places = [column for column in stations.position_columns(account) if column not in used]
     account.load(used + places)
     points = stations.positions(account, places)
-    for place, block in enumerate(blocks, 1):
+    for place, block in enumerate(checked(blocks), 1):
         layout = find_layout(block)
         curves = find_curves(block, layout)
         title = (_title_over(block) or str(place)) if len(blocks) > 1 else None
@@ -59,7 +59,7 @@ def _soundings(account: Account, options: ResistivityFileOptions) -> Iterator[Re
         for curve in curves:
             usable = _usable(account, layout, curve)
             header = account.table.headers[curve.column].text if len(curves) > 1 else None
-            for station, members in groups.items():
+            for station, members in checked(groups.items()):
                 if len(rows := members[usable[members]]):
                     yield ResistivitySounding(
                         name=", ".join(filter(None, (title, station, header))),
@@ -121,7 +121,7 @@ def _stations(account: Account, layout: Layout, points: Floats) -> dict[str, Int
 def _warn_of_restarts(account: Account, layout: Layout, groups: dict[str, Ints]) -> None:
     """A change of MN steps back a little. A fall to the first spacing is more likely another sounding."""
     restarts = np.zeros(len(account.lines), dtype=bool)
-    for rows in groups.values():
+    for rows in checked(groups.values()):
         spacing = layout.spacing[rows]
         restarts[rows[1:]] = (spacing[1:] <= spacing[:1]) & (spacing[:-1] > 10 * spacing[:1])
     message = "The spacings start again at {lines}. If another sounding starts there, add a station column."
@@ -130,7 +130,7 @@ def _warn_of_restarts(account: Account, layout: Layout, groups: dict[str, Ints])
 
 def _stacked(account: Account, layout: Layout, rows: Ints) -> dict[str, Ints]:
     """A new sounding starts where words interrupt the rows and the spacings begin again."""
-    notes = [row for row in account.table.notes if any(row.cells)]
+    notes = [row for row in checked(account.table.notes) if any(row.cells)]
     lines, spacing = account.lines[rows], layout.spacing[rows]
     before = np.searchsorted([row.line for row in notes], lines)
     again = (spacing[1:] < spacing[:-1] / 10) | ((spacing[1:] < spacing[:-1]) & (spacing[1:] <= spacing[:1]))
@@ -138,7 +138,7 @@ def _stacked(account: Account, layout: Layout, rows: Ints) -> dict[str, Ints]:
     if not len(starts):
         return {"": rows}
     edges = list(pairwise([0, *starts, len(rows)]))
-    titles = [_title(notes[before[start - 1] if start else 0 : before[start]]) for start, _ in edges]
+    titles = [_title(notes[before[start - 1] if start else 0 : before[start]]) for start, _ in checked(edges)]
     if "" in titles or len(set(titles)) < len(titles):
         titles = [str(place) for place in range(1, len(edges) + 1)]
     return {title: rows[start:stop] for title, (start, stop) in zip(titles, edges, strict=True)}
@@ -146,7 +146,7 @@ def _stacked(account: Account, layout: Layout, rows: Ints) -> dict[str, Ints]:
 
 def _title(notes: list[Row]) -> str:
     """The last of these rows that has a single cell."""
-    filled = ([str(cell) for cell in row.cells if cell != ""] for row in reversed(notes))
+    filled = ([str(cell) for cell in row.cells if cell != ""] for row in checked(reversed(notes)))
     return next((cells[0] for cells in filled if len(cells) == 1), "")
 
 
@@ -154,4 +154,4 @@ def _title_over(block: Block) -> str:
     """The words over one of several tables that stand side by side."""
     first = block.account.lines[0]
     above = [row for row in block.account.table.notes if row.line < first]
-    return _title([Row(row.line, row.cells[block.span.start : block.span.stop]) for row in above])
+    return _title([Row(row.line, row.cells[block.span.start : block.span.stop]) for row in checked(above)])

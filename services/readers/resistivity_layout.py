@@ -10,6 +10,7 @@ from schemas.numbers import Bools, Floats, Ints
 from schemas.resistivity import DipoleArray, EqualSpacing, Schlumberger
 from schemas.resistivity_files import ArrayType, SheetArray
 from services.readers.account import LENGTHS
+from services.readers.cells import checked
 from services.readers.headers import fold
 from services.readers.resistivity_columns import Block
 from services.readers.rounding import Rounded
@@ -76,10 +77,10 @@ def find_layout(block: Block) -> Layout:
 def _kind(block: Block) -> ArrayType:
     """The array that the headers imply. A title that names another is a reason to ask."""
     table, has = block.account.table, set(block.columns)
-    words = " ".join([table.sheet or "", *(str(cell) for row in table.notes for cell in row.cells)])
-    named = set(_IN_TITLES.findall(fold(words)))
     if has & {"ab2", "ab"} and has & {"mn2", "mn"}:
         return "schlumberger"
+    titles = [table.sheet or "", *(" ".join(map(str, row.cells)) for row in checked(table.notes))]
+    named = {name for title in checked(titles) for name in _IN_TITLES.findall(fold(title))}
     if has & {"ab2", "ab"} and "a" not in has and named <= {"schlumberger"}:
         return "schlumberger"
     if not has & {"ab2", "ab", "n"} and named == {"wenner"}:

@@ -1,5 +1,6 @@
 """The columns that say where a sounding is and what it is called, in a table of any method."""
 
+import math
 import re
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from schemas.limits import MAX_LENGTH
 from schemas.numbers import Floats, Ints
 from services.readers.account import LENGTHS, Account
-from services.readers.cells import filled_down
+from services.readers.cells import checked, filled_down
 from services.readers.headers import Header
 
 _NUMBER = "(name|id|no|nr|num|number|label)?"
@@ -18,7 +19,7 @@ _NAMES = {
     "x": "(utm|coord|pos)?x(utm|coord)?|(utm)?(easting|east|este|est)|utme|rechtswert|ostwert",
     "y": "(utm|coord|pos)?y(utm|coord)?|(utm)?(northing|north|norte|nord)|utmn|hochwert|nordwert",
 }
-_LONGEST_NAME = 200
+_LONGEST_NAME, _LONGEST_LABEL = 200, 80
 
 
 def place_meaning(header: Header) -> str | None:
@@ -49,8 +50,7 @@ def positions(account: Account, columns: list[int]) -> Floats:
 
 
 def first_position(points: Floats) -> list[float] | None:
-    whole = points[np.isfinite(points).all(axis=1)]
-    return [float(value) for value in whole[0]] if len(whole) else None
+    return next((point for point in points.tolist() if math.isfinite(sum(point))), None)
 
 
 def station_columns(account: Account) -> dict[int, str]:
@@ -61,15 +61,18 @@ def station_columns(account: Account) -> dict[int, str]:
 def station_names(account: Account, columns: dict[int, str]) -> list[str]:
     """Each row's line and station. A name holds until the next."""
     parts = [filled_down(account.table.labels(column)) for column in columns]
-    return [" ".join(filter(None, each)) for each in zip(*parts, strict=True)] or [""] * len(account.lines)
+    for column, labels in zip(columns, parts, strict=True):
+        message = f"{account.name(column)} is over {_LONGEST_LABEL} characters. Shorten it."
+        account.table.refuse_any(np.array([*map(len, labels)]) > _LONGEST_LABEL, account.lines, message)
+    return [" ".join(filter(None, each)) for each in checked(zip(*parts, strict=True))] or [""] * len(account.lines)
 
 
 def grouped(names: list[str], rows: Ints) -> dict[str, Ints]:
     """The rows of each name, in the file's order."""
     groups: dict[str, list[int]] = {}
-    for row in rows:
+    for row in checked(rows):
         groups.setdefault(names[row], []).append(row)
-    return {name: np.array(members) for name, members in groups.items()}
+    return {name: np.array(members) for name, members in checked(groups.items())}
 
 
 def full_name(*parts: str | None) -> str:
@@ -78,5 +81,5 @@ def full_name(*parts: str | None) -> str:
 
 def with_positions(names: list[str], points: Floats) -> list[str]:
     """Names that tell positions apart. A position holds until the next."""
-    places = filled_down([f"{x:.10g} {y:.10g}" if np.isfinite(x + y) else "" for x, y in points])
+    places = filled_down([f"{x:.10g} {y:.10g}" if math.isfinite(x + y) else "" for x, y in checked(points.tolist())])
     return [f"{name} {place}".strip() for name, place in zip(names, places, strict=True)]

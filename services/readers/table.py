@@ -10,7 +10,7 @@ from schemas.base import RefusalError
 from schemas.numbers import Bools, Floats, Ints
 from schemas.reading import ColumnUse, DecimalMark, Separator, TableOptions
 from schemas.results import Notice
-from services.readers.cells import Cell, Row, is_absent, number, quoted
+from services.readers.cells import Cell, Row, checked, is_absent, number, quoted
 from services.readers.headers import Header, parse_unit
 
 PLACEHOLDERS = (-999, -999.25, -999.9, -9999, -99999)
@@ -49,13 +49,14 @@ class Table:
 
     def labels(self, column: int) -> list[str]:
         """A column as text, in which a workbook's 7.0 is 7."""
-        cells = (row.cells[column] for row in self.rows)
+        cells = (row.cells[column] for row in checked(self.rows))
         return ["" if is_absent(cell) else cell if isinstance(cell, str) else f"{cell:.15g}" for cell in cells]
 
     def numbers(self, columns: Sequence[int]) -> Floats:
         """Values as [row][column], with NaN where a cell is empty or an error. Other text is refused."""
         decimal = self.options.decimal or self._find_decimal(columns)
-        values = np.array([[self._number(row, column, decimal) for column in columns] for row in self.rows])
+        cells = (self._number(row, column, decimal) for row in checked(self.rows) for column in columns)
+        values = np.fromiter(cells, float, len(self.rows) * len(columns))
         if self.options.missing_value is not None:
             values[values == self.options.missing_value] = np.nan
         return values.reshape(len(self.rows), len(columns))
@@ -100,8 +101,10 @@ class Table:
     def _find_decimal(self, columns: Sequence[int]) -> DecimalMark:
         """The mark of the first number that can be read in only one way. `1,234` can be read in two."""
         doubtful: tuple[int, Cell] | None = None
-        for row in self.rows:
+        for row in checked(self.rows):
             for cell in (self.cell(row, column) for column in columns):
+                if isinstance(cell, float) or cell.isdecimal():
+                    continue
                 with_point, with_comma = number(cell, "point"), number(cell, "comma")
                 if (with_point is None) != (with_comma is None):
                     return "comma" if with_point is None else "point"

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 
 from schemas.base import RefusalError
-from schemas.limits import MAX_FILE_BYTES, MAX_TABLE_COLUMNS
+from schemas.limits import MAX_FILE_BYTES, MAX_SHEETS, MAX_TABLE_CELLS, MAX_TABLE_COLUMNS
 from schemas.reading import Separator, TableOptions
 from schemas.results import Notice
 from services.readers import decoding, delimited, workbooks
-from services.readers.cells import Row, is_absent, is_number, is_summary, quoted
+from services.readers.cells import Cell, Row, checked, is_absent, is_number, is_summary, quoted
 from services.readers.header_rows import TITLE_ROWS, Vocabulary, find_header
 from services.readers.headers import parse_header
 from services.readers.table import Table
+
+# Short rows are filled out to the header's width. That may add this many cells, and three for each that was written.
+SPARE_CELLS, MOST_FILLING = 100_000, 4
 
 
 @dataclass(frozen=True)
@@ -61,11 +64,12 @@ def _no_header(rows: list[Row], vocabulary: Vocabulary) -> RefusalError:
 def _find_table(
     sheet: str | None, rows: list[Row], separator: Separator | None, options: TableOptions, vocabulary: Vocabulary
 ) -> Table | None:
+    counts = [0 if row.is_comment else sum(map(is_number, row.cells)) for row in checked(rows)]
     if options.columns is None:
         headers, heading = find_header(rows, vocabulary)
     else:
         headers = [parse_header(name.strip(), vocabulary.units) for name in options.columns.split(",")]
-        first = next((index for index, row in enumerate(rows) if _count_numbers(row) >= 2), len(rows))
+        first = next((index for index, count in enumerate(counts) if count >= 2), len(rows))
         heading = range(first, first)
     body = rows[heading.stop :] if headers else []
     while body and not any(cell != "" for cell in body[-1].cells):
@@ -73,20 +77,36 @@ def _find_table(
     if not body:
         return None
     table = Table(sheet, headers, [], separator, options)
-    if len(headers) > MAX_TABLE_COLUMNS:
-        raise table.refusal("body", f"It has over {MAX_TABLE_COLUMNS} columns. Remove those that are not needed.")
+    _check_size(table, body)
     if options.columns is None:
-        _refuse_other_tables(rows, heading, table, vocabulary)
-    table.rows.extend(_fitted(row, table) for row in body if not row.is_comment)
-    table.notes.extend(rows[: heading.stop] + [row for row in body if is_summary(row) or not _count_numbers(row)])
+        _refuse_other_tables(rows, counts, heading, table, vocabulary)
+    table.notes.extend(rows[: heading.stop])
+    blank: list[Cell] = [""] * len(headers)
+    for row, count in zip(checked(body), counts[heading.stop :], strict=False):
+        # A note, a rule, a total or a repeated header becomes an empty row.
+        if is_note := not count or is_summary(row):
+            table.notes.append(row)
+        if not row.is_comment:
+            table.rows.append(Row(row.line, blank) if is_note else _fitted(row, table))
     return table
 
 
-def _refuse_other_tables(rows: list[Row], heading: range, table: Table, vocabulary: Vocabulary) -> None:
+def _check_size(table: Table, body: list[Row]) -> None:
+    width, written = len(table.headers), sum(len(row.cells) for row in body)
+    if width > MAX_TABLE_COLUMNS:
+        raise table.refusal("body", f"It has over {MAX_TABLE_COLUMNS} columns. Remove those that are not needed.")
+    spare = SPARE_CELLS if table.sheet is None else SPARE_CELLS // MAX_SHEETS
+    if width * len(body) > min(spare + MOST_FILLING * written, MAX_TABLE_CELLS):
+        remedy = "Remove the headers that have no column, and the empty lines."
+        raise table.refusal("body", f"Its rows are far shorter than its header of {width} cells. {remedy}")
+
+
+def _refuse_other_tables(
+    rows: list[Row], counts: list[int], heading: range, table: Table, vocabulary: Vocabulary
+) -> None:
     """Numbers under a different header would be dropped, or read in the wrong order or unit."""
-    counts = [_count_numbers(row) for row in rows]
     own = [rows[index].cells for index in heading]
-    for index, row in enumerate(rows[:-2]):
+    for index, row in enumerate(checked(rows[:-2])):
         if counts[index] or row.is_comment or row.cells in own or min(counts[index + 1 : index + 3]) < 2:
             continue
         headers = [parse_header(str(cell), vocabulary.units) for cell in row.cells[:MAX_TABLE_COLUMNS]]
@@ -96,15 +116,11 @@ def _refuse_other_tables(rows: list[Row], heading: range, table: Table, vocabula
             raise RefusalError("body", f"{table.place(row.line)} heads another table, with other columns. {remedy}")
 
 
-def _count_numbers(row: Row) -> int:
-    return 0 if row.is_comment else sum(map(is_number, row.cells))
-
-
 def _fitted(row: Row, table: Table) -> Row:
-    """A row with one cell for each header. A note, a rule, a total or a repeated header becomes an empty row."""
+    """A row with one cell for each header."""
     width = len(table.headers)
-    if is_summary(row) or not any(map(is_number, row.cells)):
-        return Row(row.line, [""] * width)
+    if len(row.cells) == width:
+        return row
     too_long = table.separator is not None and not all(map(is_absent, row.cells[width:]))
     too_short = table.separator == "space" and 1 < len(row.cells) < width
     if too_long or too_short:

@@ -1,4 +1,5 @@
 import contextlib
+import random
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from scipy import special
 from schemas.base import RefusalError
 from services.numerics.elementary import FUNCTIONS
 from services.numerics.expression import parse_expression
+from tests.fuzzing import EFFORT, SEED
 
 X = np.array([0.3, 0.8])
 
@@ -72,3 +74,24 @@ def test_any_string_of_tokens_is_parsed_or_refused():
             assert expression(X).shape == expression.slope(X).shape == X.shape
             parsed += 1
     assert parsed > 500
+
+
+def formula(chance, depth):
+    if not depth:
+        return chance.choice(["x", "x", "0", "1j", "0.5", "100", "1e-320", "1e18", "1e308", "1e300j"])
+    first, second = formula(chance, depth - 1), formula(chance, chance.randrange(depth))
+    name = chance.choice(list(FUNCTIONS))
+    order = chance.choice(["0,", "-100,", "99.5,", "1e-300,"]) * FUNCTIONS[name].ordered
+    return chance.choice([f"{name}({order}{first})", f"(-{first}{chance.choice('+-*/^')}{second})"])
+
+
+def test_any_formula_is_evaluated_at_any_argument_without_an_error_or_a_warning():
+    chance, x, parsed = random.Random(SEED), np.array([0, 5e-324, 1e-15, 0.5, 1, 800, 1e9, 1e300]), 0
+    for _ in range(2000 * EFFORT):
+        with contextlib.suppress(RefusalError):
+            expression = parse_expression(formula(chance, chance.randint(1, 4)), "f")
+            assert expression(x).shape == expression.slope(x).shape == x.shape
+            assert np.iscomplexobj(expression(x)) == expression.is_complex
+            assert not np.isnan(expression.landmarks).any()
+            parsed += 1
+    assert parsed > 1000

@@ -74,6 +74,7 @@ REFUSALS = {
     "too large": ("a,b,c\n1,2,1e999", {}, "body"),
     "No known header": ("1,2,3\n4,5,6", {}, "columns"),
     "not known": (PLAIN, {"encoding": "hex"}, "encoding"),
+    "Give one such as utf-8": (PLAIN.encode("cp037"), {"encoding": "cp037"}, "encoding"),
     "Line 2 is not utf-8": (b"a,b,c\n\xe9", {"encoding": "utf-8"}, "encoding"),
     "200001 lines": ("1\n" * 200_001, {}, "body"),
     "limit for a file": (b"1" * (2**24 + 1), {}, "body"),
