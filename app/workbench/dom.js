@@ -34,9 +34,31 @@ export function prose(text) {
 
 /** A table that scrolls if it is too large, by keyboard too. */
 export function table(label, headers, rows) {
-  const head = html("thead", {}, html("tr", {}, headers.map((header) => html("th", { scope: "col" }, header))));
-  const body = html("tbody", {}, rows.map((row) => html("tr", {}, row.map((cell) => html("td", {}, cell)))));
-  return html("div", { class: "table", role: "group", "aria-label": label, tabindex: 0 }, html("table", {}, head, body));
+  const head = html(
+    "thead",
+    {},
+    html(
+      "tr",
+      {},
+      headers.map((header) => html("th", { scope: "col" }, header)),
+    ),
+  );
+  const body = html(
+    "tbody",
+    {},
+    rows.map((row) =>
+      html(
+        "tr",
+        {},
+        row.map((cell) => html("td", {}, cell)),
+      ),
+    ),
+  );
+  return html(
+    "div",
+    { class: "table", role: "group", "aria-label": label, tabindex: 0 },
+    html("table", {}, head, body),
+  );
 }
 
 let ids = 0;

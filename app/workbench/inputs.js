@@ -4,6 +4,7 @@ import { examplesOf, fieldOf } from "./api/spec.js";
 import { fill, html, prose } from "./dom.js";
 import { FieldFile } from "./forms/file.js";
 import { Form } from "./forms/form.js";
+import { setAt } from "./forms/paths.js";
 import { RawRequest } from "./forms/raw.js";
 
 export class Inputs {
@@ -60,7 +61,9 @@ export class Inputs {
   }
 
   loadExample(index) {
-    this.load(examplesOf(this.#task.route)[index][1]);
+    const [, body] = examplesOf(this.#task.route)[index];
+    if (index === 0) Object.entries(this.#task.opening ?? {}).forEach(([path, value]) => setAt(body, path, value));
+    this.load(body);
     this.#examples.selectedIndex = index;
   }
 
@@ -69,6 +72,10 @@ export class Inputs {
     const settings = Object.entries(this.body).filter(([name]) => !this.#fromFile.includes(name));
     this.#fromFile = Object.keys(this.file.data);
     this.#show({ ...Object.fromEntries(settings), ...structuredClone(this.file.data) });
+  }
+
+  redraw() {
+    this.#show(this.body);
   }
 
   clearNotes() {
@@ -80,7 +87,8 @@ export class Inputs {
     const isOfReading = this.file?.isOpen && !this.file.reading;
     const forms = isOfReading ? [this.file.options, this.#form] : [this.#form, this.file?.options];
     const input = forms[0].showFault(fault) ?? forms[1]?.showFault(fault);
-    const isOfFile = fault.field === "body" ? isOfReading && !this.#raw.mistake : this.#fromFile.includes(fault.field.split(".")[0]);
+    const isOfFile =
+      fault.field === "body" ? isOfReading && !this.#raw.mistake : this.#fromFile.includes(fault.field.split(".")[0]);
     return input ?? (isOfFile ? null : this.#raw.showFault(fault));
   }
 
@@ -91,18 +99,33 @@ export class Inputs {
 
   #show(body) {
     const hasOwnData = this.file?.isOpen || "soundings" in body;
-    this.#form.show(body, this.#task.sections.filter(({ measured }) => !(measured && hasOwnData)));
+    this.#form.show(
+      body,
+      this.#task.sections.filter(({ measured }) => !(measured && hasOwnData)),
+    );
     this.#raw.refresh(this.#fromFile);
   }
 
   #layOut(onSubmit) {
     const help = html("p", { class: "help", "aria-hidden": "true" });
-    const explain = ({ target }) => fill(help, target.dataset.help && [html("code", {}, target.name), " ", prose(target.dataset.help)]);
+    const explain = ({ target }) =>
+      fill(help, target.dataset.help && [html("code", {}, target.name), " ", prose(target.dataset.help)]);
     const onkeydown = (event) => {
       if (event.key === "Enter" && event.target.matches("input[type=text]")) onSubmit();
     };
-    const examples = html("section", {}, html("label", { class: "field" }, html("span", {}, "Example"), this.#examples));
-    const parts = html("div", { class: "sections" }, examples, this.file?.element, this.#form.element, this.#raw.element);
+    const examples = html(
+      "section",
+      {},
+      html("label", { class: "field" }, html("span", {}, "Example"), this.#examples),
+    );
+    const parts = html(
+      "div",
+      { class: "sections" },
+      examples,
+      this.file?.element,
+      this.#form.element,
+      this.#raw.element,
+    );
     const about = { class: "inputs", role: "form", "aria-label": "Request" };
     return html("div", { ...about, onkeydown, onfocusin: explain, onfocusout: () => fill(help) }, parts, help);
   }

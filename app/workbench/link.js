@@ -14,7 +14,10 @@ export async function linkTo(route, state) {
   const stream = new Blob([JSON.stringify(state)]).stream().pipeThrough(new CompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
   if (bytes.length > 0.75 * LONGEST_LINK) return null;
-  const packed = btoa(String.fromCharCode(...bytes)).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  const packed = btoa(String.fromCharCode(...bytes))
+    .replaceAll("+", "-")
+    .replaceAll("/", "_")
+    .replaceAll("=", "");
   return new URL(`${fragmentOf(route)}/${packed}`, location.href).href;
 }
 
@@ -38,7 +41,11 @@ export async function follow(fragment) {
 async function unpack(packed) {
   if (packed.length > LONGEST_LINK) return null;
   const bytes = Uint8Array.from(atob(packed.replaceAll("-", "+").replaceAll("_", "/")), (each) => each.charCodeAt(0));
-  const reader = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")).pipeThrough(new TextDecoderStream()).getReader();
+  const reader = new Blob([bytes])
+    .stream()
+    .pipeThrough(new DecompressionStream("deflate"))
+    .pipeThrough(new TextDecoderStream())
+    .getReader();
   let text = "";
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) text += chunk.value;
   return JSON.parse(text);
@@ -51,5 +58,9 @@ function isState(state) {
 }
 
 function isShallow(node, depth) {
-  return node === null || typeof node !== "object" || (depth > 0 && Object.values(node).every((each) => isShallow(each, depth - 1)));
+  return (
+    node === null ||
+    typeof node !== "object" ||
+    (depth > 0 && Object.values(node).every((each) => isShallow(each, depth - 1)))
+  );
 }

@@ -13,10 +13,20 @@ const workspaces = new Map();
 
 const taskTabs = METHODS.map(({ title, tasks }) => {
   const panels = tasks.map(() => html("div", { class: "workspace" }));
-  return new Tabs(title, tasks.map((task) => task.title), panels, (index) => open(tasks[index].route));
+  return new Tabs(
+    title,
+    tasks.map((task) => task.title),
+    panels,
+    (index) => open(tasks[index].route),
+  );
 });
 const methodPanels = taskTabs.map(({ element, panels }) => html("div", { class: "method" }, element, panels));
-const methodTabs = new Tabs("Methods", METHODS.map(({ title }) => title), methodPanels, (index) => open(routeOf(index)));
+const methodTabs = new Tabs(
+  "Methods",
+  METHODS.map(({ title }) => title),
+  methodPanels,
+  (index) => open(routeOf(index)),
+);
 
 const routeOf = (method) => METHODS[method].tasks[taskTabs[method].chosen].route;
 
@@ -75,7 +85,8 @@ function watchDrops() {
   addEventListener("drop", drop);
 }
 
-for (const each of document.querySelectorAll("[data-close]")) each.addEventListener("click", () => each.closest("dialog").close());
+for (const each of document.querySelectorAll("[data-close]"))
+  each.addEventListener("click", () => each.closest("dialog").close());
 
 try {
   await loadSpec();
@@ -85,7 +96,7 @@ try {
 }
 fill(document.getElementById("methods"), methodTabs.element);
 fill(document.querySelector("main"), methodPanels);
-watchKey(() => workspaces.forEach((workspace) => workspace.needsRunning && workspace.run()));
+watchKey(() => workspaces.forEach((workspace) => workspace.keyChanged()));
 watchDrops();
 addEventListener("hashchange", openLink);
 await openLink();

@@ -17,7 +17,9 @@ export class Tabs {
     });
     const onkeydown = (event) => {
       const count = titles.length;
-      const index = { ArrowLeft: this.chosen + count - 1, ArrowRight: this.chosen + 1, Home: 0, End: count - 1 }[event.key];
+      const index = { ArrowLeft: this.chosen + count - 1, ArrowRight: this.chosen + 1, Home: 0, End: count - 1 }[
+        event.key
+      ];
       if (index === undefined || event.altKey) return;
       event.preventDefault();
       this.#tabs[index % count].focus();

@@ -4,14 +4,15 @@ import { Refusal } from "./api/client.js";
 import { Computation } from "./api/computation.js";
 import { askForKey } from "./api/key.js";
 import { asCurl, asPython } from "./api/snippets.js";
-import { formatsOf } from "./api/spec.js";
-import { button, fill, html } from "./dom.js";
+import { fill, html } from "./dom.js";
 import { Inputs } from "./inputs.js";
 import { linkTo, remember } from "./link.js";
 import { TASKS } from "./methods/index.js";
+import { brief } from "./numbers.js";
 import { Output } from "./results/output.js";
 import { Status } from "./results/status.js";
-import { copy, download, downloads, menu } from "./results/takeaway.js";
+import { copy, download } from "./results/takeaway.js";
+import { Toolbar } from "./results/toolbar.js";
 
 const TYPING_MILLISECONDS = 150;
 
@@ -20,10 +21,10 @@ export class Workspace {
   #element;
   #open;
   #inputs;
+  #toolbar;
   #output = new Output(() => this.#pinsChanged());
   #status = new Status(() => this.#cancel());
   #timer = null;
-  #buttons = {};
   /** The requests of a link's pins, until they are computed. */
   #awaitedPins = [];
 
@@ -32,13 +33,39 @@ export class Workspace {
     this.#task = task;
     this.#element = element;
     this.#open = open;
-    this.#inputs = new Inputs(task, { onEdit: () => this.#edited(), onReplace: () => this.#replaced(), onSubmit: () => this.run() });
-    const picture = html("div", { class: "picture" }, this.#toolbar(), this.#status.element, this.#output.picture);
+    this.#inputs = new Inputs(task, {
+      onEdit: () => this.#edited(),
+      onReplace: () => this.#replaced(),
+      onSubmit: () => this.run(),
+    });
+    this.#toolbar = new Toolbar(task, {
+      run: () => this.run(),
+      pin: () => this.#pin(),
+      next: () => this.#goOn(),
+      download: (format) => this.#download(format),
+      copyLink: async () => this.#copy("The link", await linkTo(task.route, this.#state())),
+      copyCurl: () => this.#copy("The command", asCurl(this.#request())),
+      copyPython: () => this.#copy("The program", asPython(this.#request())),
+    });
+    const picture = html(
+      "div",
+      { class: "picture" },
+      this.#toolbar.element,
+      this.#status.element,
+      this.#output.picture,
+    );
     fill(element, this.#inputs.element, html("div", { class: "outputs" }, picture, this.#output.particulars));
   }
 
-  get needsRunning() {
-    return !this.#output.shown || this.#output.isStale;
+  get #isBusy() {
+    return this.#element.getAttribute("aria-busy") === "true";
+  }
+
+  /** What the old key was refused is asked for again. */
+  keyChanged() {
+    if (this.#output.isCurrent) return;
+    this.#inputs.redraw();
+    this.run();
   }
 
   loadExample() {
@@ -66,29 +93,34 @@ export class Workspace {
     clearTimeout(this.#timer);
     this.#element.setAttribute("aria-busy", "true");
     const task = this.#status.begin();
+    if (this.#task.action) this.#output.markStale(true);
+    this.#toolbar.enable(this.#output);
+    const started = performance.now();
     try {
       await this.#compute(task);
+      this.#settle([`Computed in ${brief((performance.now() - started) / 1000, 2)} s. `, this.#output.warningsLink()]);
     } catch (error) {
       if (task.signal.aborted) return;
       this.#refused(error);
+      this.#settle();
     }
-    this.#settle();
   }
 
   async #compute(task) {
     const { file, mistakes } = this.#inputs;
     if (mistakes.length) throw new Refusal({ errors: mistakes });
     if (file?.isOpen && !file.reading) {
+      this.#output.showReading(null);
       await file.read(task);
       this.#inputs.useSounding();
       this.#output.showReading(file.reading);
     }
     if (file?.reading?.missing.length) throw new Refusal({ errors: file.missing });
-    const { route, action, summary } = this.#task;
+    const { route, action, summary, next } = this.#task;
     const computation = new Computation(route, this.#inputs.body, Boolean(action));
     try {
       const chart = await computation.read("chart", task);
-      const result = summary && (await computation.read("json", task));
+      const result = (summary || next) && (await computation.read("json", task));
       const lostPins = await this.#computePins(task);
       task.signal.throwIfAborted();
       this.#output.show({ computation, chart, result }, summary?.(result));
@@ -122,7 +154,10 @@ export class Workspace {
     this.#inputs.clearNotes();
     this.#inputs.showWarnings(ofFile, warnings);
     this.#output.showWarnings([...ofFile, ...warnings]);
-    this.#output.showFaults(faults.map((fault) => ({ ...fault, input: fault.field && this.#inputs.showFault(fault) })), retry);
+    this.#output.showFaults(
+      faults.map((fault) => ({ ...fault, input: fault.field && this.#inputs.showFault(fault) })),
+      retry,
+    );
   }
 
   #refused(error) {
@@ -140,7 +175,7 @@ export class Workspace {
     this.#status.stop();
     this.#status.say(text);
     this.#element.setAttribute("aria-busy", "false");
-    this.#enableButtons();
+    this.#toolbar.enable(this.#output);
     this.remember();
   }
 
@@ -160,17 +195,17 @@ export class Workspace {
     this.#output.show(null);
     this.#output.showReading(null);
     this.#annotate([]);
-    this.#enableButtons();
+    this.#toolbar.enable(this.#output);
     this.run();
   }
 
   #cancel() {
-    if (this.#element.getAttribute("aria-busy") === "true") {
+    if (this.#isBusy) {
       this.#output.markStale(true);
       this.#annotate([], [{ message: "Cancelled." }], () => this.run());
     }
     this.#settle();
-    this.#buttons.run?.focus();
+    this.#toolbar.run?.focus();
   }
 
   #state() {
@@ -180,39 +215,19 @@ export class Workspace {
 
   #pinsChanged() {
     this.#output.redraw();
-    this.#enableButtons();
-    this.#buttons.pin.focus();
+    this.#toolbar.enable(this.#output);
+    this.#toolbar.pin.focus();
     this.remember();
   }
 
-  #toolbar() {
-    const { route, action, next } = this.#task;
-    const pin = () => {
-      this.#output.pins.add(this.#output.shown.computation, this.#output.shown.chart);
-      this.#pinsChanged();
-    };
-    const request = () => ({ path: route, body: this.#inputs.body, isLong: this.#output.shown?.computation.isLong });
-    const files = menu("Download", downloads(formatsOf(route)).map(([format, label]) => [label, () => this.#download(format)]));
-    const copies = menu("Copy", [
-      ["Link to this page", async () => this.#copy("The link", await linkTo(route, this.#state()))],
-      ["As curl", () => this.#copy("The command", asCurl(request()))],
-      ["As Python", () => this.#copy("The program", asPython(request()))],
-    ]);
-    this.#buttons = {
-      run: action && button(action, () => this.run(), { class: "primary" }),
-      next: next && button(next.label, () => this.#goOn()),
-      pin: button("Pin", pin, { title: "Keep these curves, to compare others with" }),
-      download: files.firstChild,
-    };
-    const { run, next: onward, pin: keep } = this.#buttons;
-    return html("div", { class: "toolbar" }, run, keep, onward, html("span", { class: "gap" }), files, copies);
+  #pin() {
+    this.#output.pins.add(this.#output.shown.computation, this.#output.shown.chart);
+    this.#pinsChanged();
   }
 
-  #enableButtons() {
-    const { next, pin, download: files } = this.#buttons;
-    files.disabled = this.needsRunning;
-    pin.disabled = this.needsRunning || this.#output.pins.isFull;
-    if (next) next.disabled = this.needsRunning || "soundings" in this.#output.shown.result;
+  #request() {
+    const { body } = this.#inputs;
+    return { path: this.#task.route, body, isLong: "soundings" in body || this.#output.shown?.computation.isLong };
   }
 
   #goOn() {
@@ -222,12 +237,15 @@ export class Workspace {
   }
 
   async #download(format) {
-    if (this.#element.getAttribute("aria-busy") === "true") return this.#status.say("Wait for the result, or cancel it.");
+    if (this.#isBusy) {
+      this.#status.say("Wait for the result, or cancel it.");
+      return;
+    }
     const task = this.#status.begin();
     try {
-      return this.#settle(`Saved ${await download(this.#output.shown.computation, format, task)}.`);
+      this.#settle(`Saved ${await download(this.#output.shown.computation, format, task)}.`);
     } catch (error) {
-      return task.signal.aborted || this.#settle(`Nothing was saved. ${error.message}`);
+      if (!task.signal.aborted) this.#settle(`Nothing was saved. ${error.message}`);
     }
   }
 

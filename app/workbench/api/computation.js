@@ -45,7 +45,11 @@ export class Computation {
   }
 
   #request(headers) {
-    return { method: "POST", body: JSON.stringify(this.body), headers: { "Content-Type": "application/json", ...headers } };
+    return {
+      method: "POST",
+      body: JSON.stringify(this.body),
+      headers: { "Content-Type": "application/json", ...headers },
+    };
   }
 
   async #finishedJob(task) {

@@ -1,24 +1,11 @@
 // A request as a shell command and as a Python program. Each reads the key from the environment.
 
+import { layOut } from "../json.js";
 import { address } from "./client.js";
 import { apiKey } from "./key.js";
 
 const KEY_VARIABLE = "SOMMERFELD_API_KEY";
 const PYTHON_WORDS = { true: "True", false: "False", null: "None" };
-
-/** JSON in which whatever fits on a line stays on one. */
-export function layOut(value, width = 100, write = JSON.stringify, indent = "") {
-  if (value === null || typeof value !== "object") return write(value);
-  const isList = Array.isArray(value);
-  const parts = Object.entries(value).map(([name, each]) => {
-    return (isList ? "" : `${JSON.stringify(name)}: `) + layOut(each, width, write, `${indent}  `);
-  });
-  const [open, close] = isList ? "[]" : "{}";
-  const line = open + parts.join(", ") + close;
-  const isFlat = isList && value.every((each) => typeof each === "number");
-  if (isFlat || (indent.length + line.length <= width && !line.includes("\n"))) return line;
-  return `${open}\n${parts.map((part) => `${indent}  ${part}`).join(",\n")}\n${indent}${close}`;
-}
 
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
@@ -39,7 +26,8 @@ if grep -q '"id":' "$accepted"; then ${curl} "$job/result"; else cat "$accepted"
 export function asPython({ path, body, isLong }) {
   const imports = ["json", apiKey() && "os", isLong && "time"].filter(Boolean).map((name) => `import ${name}\n`);
   const headers = apiKey() ? `, headers={"Authorization": "Bearer " + os.environ["${KEY_VARIABLE}"]}` : "";
-  const literal = (value) => (typeof value === "string" ? JSON.stringify(value) : (PYTHON_WORDS[value] ?? String(value)));
+  const literal = (value) =>
+    typeof value === "string" ? JSON.stringify(value) : (PYTHON_WORDS[value] ?? String(value));
   const plain = `response = client.post("${path}", json=request)`;
   const job = `response = client.post("${path}", json=request, headers={"Prefer": "respond-async"})
 if response.is_success:

@@ -5,8 +5,8 @@ import { curveSwatch, marksSwatch } from "./curves.js";
 import { withPins } from "./overlay.js";
 import { drawPanel } from "./panel.js";
 
-const NARROWEST = 290;
-const HEIGHT = { least: 220, most: 560, shareOfWindow: 0.6, shareOfWidth: 0.95 };
+const NARROWEST = 280;
+const HEIGHT = { least: 220, most: 560, shareOfWindow: 0.55, shareOfWidth: 1.3 };
 
 export class Figure {
   element = html("figure", { class: "chart" });
@@ -28,15 +28,28 @@ export class Figure {
 
   #draw() {
     this.#width = this.element.clientWidth;
-    if (!this.#chart || !this.#width) return fill(this.element);
+    if (!this.#chart || !this.#width) {
+      fill(this.element);
+      return;
+    }
     const { title, note, panels } = this.#chart;
     const columns = Math.max(Math.min(this.#chart.columns, Math.floor(this.#width / NARROWEST)), 1);
     const width = Math.max(Math.floor(this.#width / columns), NARROWEST);
-    const room = Math.min(HEIGHT.shareOfWindow * innerHeight, HEIGHT.most, 0.62 * this.#width);
-    const height = Math.round(Math.max(Math.min(room / Math.ceil(panels.length / columns), HEIGHT.shareOfWidth * width), HEIGHT.least));
-    const grid = html("div", { class: "panels" }, panels.map((panel) => titled(withPins(panel, this.#pins), width, height)));
+    const room = Math.min(HEIGHT.shareOfWindow * Math.min(innerHeight, innerWidth), HEIGHT.most);
+    const height = Math.round(
+      Math.max(Math.min(room / Math.ceil(panels.length / columns), HEIGHT.shareOfWidth * width), HEIGHT.least),
+    );
+    const grid = html(
+      "div",
+      { class: "panels" },
+      withPins(this.#chart, this.#pins).map((panel) => titled(panel, width, height)),
+    );
     grid.style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;
-    return fill(this.element, html("figcaption", {}, html("h2", {}, title), note && html("p", { class: "quiet" }, note)), grid);
+    fill(
+      this.element,
+      html("figcaption", {}, html("h2", {}, title), note && html("p", { class: "quiet" }, note)),
+      grid,
+    );
   }
 }
 
@@ -51,5 +64,9 @@ function legend({ curves, marks }) {
     ...curves.filter(({ label, pin }) => label && !pin).map((curve) => [curve.label, curveSwatch(curve)]),
     ...marks.map(({ label }) => [label, marksSwatch()]),
   ]);
-  return html("ul", { class: "legend" }, [...entries].map(([label, swatch]) => html("li", {}, swatch, label)));
+  return html(
+    "ul",
+    { class: "legend" },
+    [...entries].map(([label, swatch]) => html("li", {}, swatch, label)),
+  );
 }

@@ -4,8 +4,15 @@ import { html, svg } from "../dom.js";
 
 // Viridis, at nine even steps.
 const COLOURS = [
-  [68, 1, 84], [71, 45, 123], [59, 82, 139], [44, 114, 142], [33, 145, 140],
-  [40, 174, 128], [94, 201, 98], [173, 220, 48], [253, 231, 37],
+  [68, 1, 84],
+  [71, 45, 123],
+  [59, 82, 139],
+  [44, 114, 142],
+  [33, 145, 140],
+  [40, 174, 128],
+  [94, 201, 98],
+  [173, 220, 48],
+  [253, 231, 37],
 ];
 
 function colourAt(share) {
@@ -35,7 +42,8 @@ function bitmap({ left, top, width, height }, shareAt) {
 
 /** `colours` is the colour bar's scale, laid between the box's bottom and top. */
 export function drawImage(image, box, x, y, colours) {
-  const cells = (edges, scale, first, length) => Array.from({ length }, (_, step) => cellAt(edges, scale.value(first + step + 0.5)));
+  const cells = (edges, scale, first, length) =>
+    Array.from({ length }, (_, step) => cellAt(edges, scale.value(first + step + 0.5)));
   const columns = cells(image.x, x, box.left, box.width);
   const rows = cells(image.y, y, box.top, box.height);
   const share = (value) => (colours.holds(value) ? (box.top + box.height - colours.pixel(value)) / box.height : null);

@@ -8,15 +8,23 @@ import { extent, Scale } from "./scale.js";
 
 const MARGIN = { left: 66, right: 16, top: 8, bottom: 44 };
 const BAR = { gap: 12, width: 12, labels: 54 };
-const TICK_GAP = { x: 80, y: 50 };
+const TICK_GAP = { x: 66, y: 44 };
 
 export function drawPanel(panel, width, height) {
   const right = MARGIN.right + (panel.image ? BAR.gap + BAR.width + BAR.labels : 0);
-  const box = { left: MARGIN.left, top: MARGIN.top, width: width - MARGIN.left - right, height: height - MARGIN.top - MARGIN.bottom };
+  const box = {
+    left: MARGIN.left,
+    top: MARGIN.top,
+    width: width - MARGIN.left - right,
+    height: height - MARGIN.top - MARGIN.bottom,
+  };
   const x = scaleOf(panel, "x").span(box.left, box.left + box.width);
   const y = scaleOf(panel, "y").span(box.top + box.height, box.top);
   const clip = newId();
-  const content = [panel.curves.map((curve) => drawCurve(curve, x, y)), panel.marks.map((marks) => drawMarks(marks, x, y))];
+  const content = [
+    panel.curves.map((curve) => drawCurve(curve, x, y)),
+    panel.marks.map((marks) => drawMarks(marks, x, y)),
+  ];
   const drawing = svg(
     "svg",
     { width, height, "aria-hidden": "true" },
@@ -24,7 +32,7 @@ export function drawPanel(panel, width, height) {
     horizontalAxis(x, box),
     verticalAxis(y, box),
     panel.image && imageWithBar(panel.image, box, x, y),
-    svg("g", { "clip-path": `url(#${clip})` }, content),
+    svg("g", { "clip-path": `url(#${clip})`, class: panel.image && "over-image" }, content),
     rectangle(box, "frame"),
   );
   const label = `${panel.y.label} against ${panel.x.label}. The arrow keys read its values.`;
@@ -35,9 +43,14 @@ export function drawPanel(panel, width, height) {
 
 /** An image fills its panel. Otherwise the axis holds every curve and band, with a margin. */
 function scaleOf(panel, axis) {
-  const spreads = panel.curves.filter(({ band, pin }) => (band ?? "y") === axis && !pin).flatMap(({ low, high }) => [low ?? [], high ?? []]);
+  const spreads = panel.curves
+    .filter(({ band, pin }) => (band ?? "y") === axis && !pin)
+    .flatMap(({ low, high }) => [low ?? [], high ?? []]);
   const values = [...[...panel.curves, ...panel.marks].map((each) => each[axis]), ...spreads].flat();
-  return new Scale({ ...panel[axis], limits: panel[axis].limits ?? (panel.image && extent(panel.image[axis])) }, values);
+  return new Scale(
+    { ...panel[axis], limits: panel[axis].limits ?? (panel.image && extent(panel.image[axis])) },
+    values,
+  );
 }
 
 function rectangle({ left, top, width, height }, name) {
@@ -55,7 +68,10 @@ function horizontalAxis(scale, box) {
   const bottom = box.top + box.height;
   const ticks = scale.ticks(TICK_GAP.x).map((tick) => {
     const x = crisp(scale.pixel(tick.value));
-    return [gridLine(tick, `M${x},${box.top}V${bottom}`), tickLabel(tick, { x, y: bottom + 17, "text-anchor": "middle" })];
+    return [
+      gridLine(tick, `M${x},${box.top}V${bottom}`),
+      tickLabel(tick, { x, y: bottom + 17, "text-anchor": "middle" }),
+    ];
   });
   return [ticks, svg("text", { class: "label", x: box.left + box.width / 2, y: bottom + 37 }, scale.about.label)];
 }
@@ -63,7 +79,10 @@ function horizontalAxis(scale, box) {
 function verticalAxis(scale, box) {
   const ticks = scale.ticks(TICK_GAP.y).map((tick) => {
     const y = crisp(scale.pixel(tick.value));
-    return [gridLine(tick, `M${box.left},${y}h${box.width}`), tickLabel(tick, { x: box.left - 6, y: y + 4, "text-anchor": "end" })];
+    return [
+      gridLine(tick, `M${box.left},${y}h${box.width}`),
+      tickLabel(tick, { x: box.left - 6, y: y + 4, "text-anchor": "end" }),
+    ];
   });
   return [ticks, upright(scale.about.label, 13, box)];
 }
@@ -74,9 +93,19 @@ function upright(label, x, box) {
 
 function imageWithBar(image, box, x, y) {
   const values = image.values.flat().filter(Number.isFinite);
-  const colours = new Scale({ ...image.scale, limits: image.scale.limits ?? extent(values) }, []).span(box.top + box.height, box.top);
+  const colours = new Scale({ ...image.scale, limits: image.scale.limits ?? extent(values) }, []).span(
+    box.top + box.height,
+    box.top,
+  );
   const bar = { ...box, left: box.left + box.width + BAR.gap, width: BAR.width };
   const edge = bar.left + bar.width;
-  const ticks = colours.ticks(TICK_GAP.y).map((tick) => tickLabel(tick, { x: edge + 5, y: colours.pixel(tick.value) + 4 }));
-  return [drawImage(image, box, x, y, colours), drawColourBar(bar), ticks, upright(image.scale.label, edge + BAR.labels + 8, box)];
+  const ticks = colours
+    .ticks(TICK_GAP.y)
+    .map((tick) => tickLabel(tick, { x: edge + 5, y: colours.pixel(tick.value) + 4 }));
+  return [
+    drawImage(image, box, x, y, colours),
+    drawColourBar(bar),
+    ticks,
+    upright(image.scale.label, edge + BAR.labels + 8, box),
+  ];
 }

@@ -13,12 +13,15 @@ export function addReadout(plot, panel, box, x, y) {
   plot.firstChild.append(ring);
   plot.append(tip);
 
-  const isInside = ({ left, top }) => Math.abs(left - box.left - box.width / 2) <= box.width / 2 + 1 && Math.abs(top - box.top - box.height / 2) <= box.height / 2 + 1;
-  const series = panel.curves.map((curve) => pointsOf(curve, x, y).filter(isInside)).filter((points) => points.length);
+  const isBetween = (pixel, first, length) => pixel >= first - 1 && pixel <= first + length + 1;
+  const isInside = ({ left, top }) => isBetween(left, box.left, box.width) && isBetween(top, box.top, box.height);
+  const series = panel.curves
+    .map((curve) => pointsOf(curve, panel, x, y).filter(isInside))
+    .filter((points) => points.length);
 
   function show(point) {
     ring.setAttribute("visibility", point ? "visible" : "hidden");
-    fill(tip, point && point.lines(panel).map((line) => line && html("div", {}, line)));
+    fill(tip, point && point.lines().map((line) => line && html("div", {}, line)));
     if (!point) return;
     ring.setAttribute("transform", `translate(${point.left},${point.top})`);
     const beside = (at, size, room) => `${Math.max(at + 12 + size > room ? at - 12 - size : at + 12, 0)}px`;
@@ -29,7 +32,7 @@ export function addReadout(plot, panel, box, x, y) {
   function follow({ clientX, clientY }) {
     const corner = plot.getBoundingClientRect();
     const at = { left: clientX - corner.left, top: clientY - corner.top };
-    show(isInside(at) && (panel.image ? cellOf(panel.image, at, x, y) : nearest(series.flat(), at)));
+    show(isInside(at) && (panel.image ? cellOf(panel, at, x, y) : nearest(series.flat(), at)));
   }
 
   let cursor = null;
@@ -45,7 +48,8 @@ export function addReadout(plot, panel, box, x, y) {
     cursor = { row, column: within((cursor?.column ?? 0) + along, rows[row].length) };
     const middle = (scale, edges, index) => (scale.pixel(edges[index]) + scale.pixel(edges[index + 1])) / 2;
     if (!panel.image) show(series[row][cursor.column]);
-    else show(cellOf(panel.image, { left: middle(x, panel.image.x, cursor.column), top: middle(y, panel.image.y, row) }, x, y));
+    else
+      show(cellOf(panel, { left: middle(x, panel.image.x, cursor.column), top: middle(y, panel.image.y, row) }, x, y));
   }
 
   plot.addEventListener("pointermove", follow);
@@ -55,15 +59,15 @@ export function addReadout(plot, panel, box, x, y) {
   plot.addEventListener("keydown", step);
 }
 
-function pointsOf(curve, x, y) {
+function pointsOf(curve, panel, x, y) {
   const indices = [...curve.x.keys()].filter((index) => x.holds(curve.x[index]) && y.holds(curve.y[index]));
   return indices.map((index) => {
-    const line = (panel, axis) => {
+    const line = (axis) => {
       const [low, high] = (curve.band ?? "y") === axis ? [curve.low?.[index], curve.high?.[index]] : [];
       const spread = low != null && high != null ? ` (${brief(low)} to ${brief(high)})` : "";
       return `${panel[axis].label}: ${brief(curve[axis][index], DIGITS)}${spread}`;
     };
-    const lines = (panel) => [curve.label && html("strong", {}, curve.label), line(panel, "x"), line(panel, "y")];
+    const lines = () => [curve.label && html("strong", {}, curve.label), line("x"), line("y")];
     return { left: x.pixel(curve.x[index]), top: y.pixel(curve.y[index]), lines };
   });
 }
@@ -73,13 +77,16 @@ function nearest(points, at) {
   return points.reduce((best, point) => (best && distance(best) < distance(point) ? best : point), null);
 }
 
-function cellOf(image, at, x, y) {
-  const [across, down] = [x.value(at.left), y.value(at.top)];
-  const value = image.values[cellAt(image.y, down)]?.[cellAt(image.x, across)];
-  const lines = (panel) => [
+function cellOf(panel, at, x, y) {
+  const { image } = panel;
+  const [column, row] = [cellAt(image.x, x.value(at.left)), cellAt(image.y, y.value(at.top))];
+  const value = image.values[row]?.[column];
+  const edges = (axis, index) =>
+    `${panel[axis].label}: ${brief(image[axis][index])} to ${brief(image[axis][index + 1])}`;
+  const lines = () => [
     html("strong", {}, `${image.scale.label}: ${brief(value, DIGITS)}`),
-    `${panel.x.label}: ${brief(across)}`,
-    `${panel.y.label}: ${brief(down)}`,
+    edges("x", column),
+    edges("y", row),
   ];
   return value == null ? null : { ...at, lines };
 }

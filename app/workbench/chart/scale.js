@@ -3,6 +3,8 @@
 import { exact, rounded } from "../numbers.js";
 
 const MARGIN = 0.04;
+// Rounding the step can nearly halve this, and an axis needs two ticks to be read.
+const FEWEST_TICKS = 4;
 
 export class Scale {
   /** `about` is the chart's description of the axis. Without `limits` there, it holds all the values. */
@@ -38,9 +40,11 @@ export class Scale {
 
   /** About one for each `gap` of pixels. Each has a `value` and, unless it is minor, a `text` and perhaps a `power`. */
   ticks(gap) {
-    const count = Math.max(Math.abs(this.to - this.from) / gap, 2);
+    const count = Math.max(Math.abs(this.to - this.from) / gap, FEWEST_TICKS);
     if (!this.about.log) return linearTicks(this.low, this.high, count);
-    return this.high - this.low < 0.8 ? linearTicks(10 ** this.low, 10 ** this.high, count) : logTicks(this.low, this.high, count);
+    return this.high - this.low < 0.8
+      ? linearTicks(10 ** this.low, 10 ** this.high, count)
+      : logTicks(this.low, this.high, count);
   }
 
   #warp(value) {
@@ -60,7 +64,9 @@ function linearTicks(low, high, count) {
   const rough = (high - low) / count;
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * [1, 2, 5, 10].find((multiple) => 1.35 * multiple * decade >= rough);
-  const values = integers(Math.ceil(low / step - 1e-9), Math.floor(high / step + 1e-9)).map((index) => rounded(index * step, 13));
+  const values = integers(Math.ceil(low / step - 1e-9), Math.floor(high / step + 1e-9)).map((index) =>
+    rounded(index * step, 13),
+  );
   return values.map((value) => ({ value, text: signed(exact(value)) }));
 }
 
@@ -72,8 +78,11 @@ function logTicks(low, high, count) {
   const ticks = integers(Math.floor(low), Math.ceil(high)).flatMap((power) =>
     multiples.map((multiple) => {
       const value = Number(`${multiple}e${power}`);
-      if (power % stride || !(named.includes(multiple) || (high - low < 2 && multiple === 3 && !isPlain))) return { value };
-      return isPlain ? { value, text: exact(value) } : { value, text: multiple > 1 ? `${multiple}×10` : "10", power: signed(String(power)) };
+      if (power % stride || !(named.includes(multiple) || (high - low < 2 && multiple === 3 && !isPlain)))
+        return { value };
+      return isPlain
+        ? { value, text: exact(value) }
+        : { value, text: multiple > 1 ? `${multiple}×10` : "10", power: signed(String(power)) };
     }),
   );
   return ticks.filter(({ value }) => Math.log10(value) >= low - 1e-9 && Math.log10(value) <= high + 1e-9);

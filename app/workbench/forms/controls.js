@@ -44,7 +44,11 @@ function choice(form, field) {
   if (field.blank || value === undefined) choices.unshift([undefined, field.blank ?? ""]);
   if (!choices.some(([each]) => each === value)) choices.push([value, "As in the JSON"]);
   const chosen = choices.findIndex(([each]) => each === value);
-  const select = dropDown(choices.map(([, label]) => label), chosen, (index) => form.set({ [field.path]: choices[index][0] }));
+  const select = dropDown(
+    choices.map(([, label]) => label),
+    chosen,
+    (index) => form.set({ [field.path]: choices[index][0] }),
+  );
   const slot = slotForNotes();
   form.register(field, select, slot);
   return labelled(field, select, slot);
@@ -68,7 +72,8 @@ function several(form, field) {
   const boxes = html("div", { class: field.lookUp ? "checks long" : "checks" });
   const box = (value) => {
     const same = (each) => JSON.stringify(each) === JSON.stringify(value);
-    const set = ({ target }) => form.set({ [field.path]: target.checked ? [...chosen(), value] : chosen().filter((each) => !same(each)) });
+    const set = ({ target }) =>
+      form.set({ [field.path]: target.checked ? [...chosen(), value] : chosen().filter((each) => !same(each)) });
     return checkBox(typeof value === "string" ? value : "Your own weights", chosen().some(same), set);
   };
   const offer = (values) => fill(boxes, [...chosen().filter((each) => !values.includes(each)), ...values].map(box));
@@ -85,8 +90,10 @@ function either(form, field) {
   const chosen = field.forms.findIndex((each) => each.isChosen(form.body));
   const labels = [...field.forms.map((each) => each.label), ...(chosen < 0 ? [field.blank ?? "As in the JSON"] : [])];
   const choose = (index) => {
+    const { type, fields, start } = field.forms[index];
     const dropped = field.forms.flatMap((each) => Object.keys(each.start)).map((path) => [path, undefined]);
-    form.reshape({ ...Object.fromEntries(dropped), ...field.forms[index].start });
+    const isAlike = fields === field.forms[chosen]?.fields;
+    form.reshape(isAlike ? { [field.path]: type } : { ...Object.fromEntries(dropped), ...start });
   };
   const select = dropDown(labels, chosen < 0 ? field.forms.length : chosen, choose, { name: field.label });
   const slot = slotForNotes();
@@ -112,13 +119,19 @@ function axis(form, field) {
     ? html("div", { class: "range" }, part("start", "from"), part("stop", "to"), part("count", "count"))
     : textInput(form, { ...field, notation: "numbers" }, slot, { "aria-label": field.label });
   if (isRange) form.register({ ...field, isGroup: true }, inputs.querySelector("input"), slot);
-  return [html("div", { class: "field wide" }, html("div", { class: "axis" }, html("span", {}, field.label), select), inputs), slot];
+  return [
+    html("div", { class: "field wide" }, html("div", { class: "axis" }, html("span", {}, field.label), select), inputs),
+    slot,
+  ];
 }
 
 /** The same span of values, written another way. */
 function respaced(value, spacing) {
   if (!isObject(value)) {
-    const values = [value].flat().filter(Number.isFinite).sort((a, b) => a - b);
+    const values = [value]
+      .flat()
+      .filter(Number.isFinite)
+      .sort((a, b) => a - b);
     return { start: values[0], stop: values.at(-1), count: Math.max(values.length, 2), spacing };
   }
   if (spacing !== "list") return { ...value, spacing };

@@ -32,10 +32,12 @@ export function either(label, forms) {
   return { kind: "either", label, forms: forms.map((form) => ({ isChosen: isChosen(form), ...form })) };
 }
 
-/** The same for an object that has a `type`. Each form's `start` is the rest of that object. */
+/** The same for an object that has a `type`. Each form's `start` is the rest of that object.
+ * Types that share one list of `fields` keep their values from each other. */
 export function byType(path, label, types) {
   const forms = Object.entries(types).map(([type, form]) => ({
     ...form,
+    type,
     start: { [path]: { type, ...form.start } },
     isChosen: (body) => valueAt(body, `${path}.type`) === type,
   }));

@@ -23,7 +23,8 @@ export class FieldFile {
     this.#reader = reader;
     this.#onPick = onPick;
     const options = optionsOf(reader.route);
-    const schemaOf = (path) => options.filter(({ name }) => name === path).map((each) => ({ ...each.schema, description: each.description }))[0];
+    const schemaOf = (path) =>
+      options.filter(({ name }) => name === path).map((each) => ({ ...each.schema, description: each.description }))[0];
     this.options = new Form(schemaOf, () => {
       this.reading = null;
       onOptions();
@@ -35,7 +36,12 @@ export class FieldFile {
     this.input = html("input", { type: "file", onchange: take });
     const prompt = html("span", {}, html("strong", {}, "Choose a field file"), " or drop it here");
     const drop = html("label", { class: "drop" }, this.input, prompt, html("small", {}, "CSV, text, xlsx or xls"));
-    this.element = html("div", { class: "file" }, html("section", {}, drop, this.#name, this.#picker), this.options.element);
+    this.element = html(
+      "div",
+      { class: "file" },
+      html("section", {}, drop, this.#name, this.#picker),
+      this.options.element,
+    );
   }
 
   get isOpen() {
@@ -80,7 +86,11 @@ export class FieldFile {
 
   #soundings() {
     const names = this.reading.soundings.map(({ name }) => name);
-    const select = html("select", {}, [`All ${names.length} together`, ...names].map((name) => html("option", {}, name)));
+    const select = html(
+      "select",
+      {},
+      [`All ${names.length} together`, ...names].map((name) => html("option", {}, name)),
+    );
     select.selectedIndex = this.#chosen + 1;
     select.addEventListener("change", () => {
       this.#chosen = select.selectedIndex - 1;
@@ -94,7 +104,10 @@ export class FieldFile {
     const options = optionsOf(route);
     const first = usual.map((name) => options.find((option) => option.name === name));
     const others = options.filter(({ name }) => !usual.includes(name));
-    return [section("Reading the file", first.map(fieldFor)), section("More reading options", others.map(fieldFor), { folded: true })];
+    return [
+      section("Reading the file", first.map(fieldFor)),
+      section("More reading options", others.map(fieldFor), { folded: true }),
+    ];
   }
 }
 

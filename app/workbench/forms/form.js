@@ -26,9 +26,12 @@ export class Form {
     this.body = body;
     this.#sections = sections;
     this.#controls = [];
-    fill(this.element, sections.map((section) => this.#section(section)));
+    fill(
+      this.element,
+      sections.map((section) => this.#section(section)),
+    );
     const inputs = [...this.element.querySelectorAll("input, select, button:enabled")];
-    if (focused) (inputs.find((each) => nameOf(each) === focused) ?? inputs[0]).focus();
+    if (focused) (inputs.find((each) => nameOf(each) === focused) ?? inputs[0])?.focus();
   }
 
   get(path) {
@@ -67,7 +70,10 @@ export class Form {
 
   /** The fields of the request that have no input. */
   get unseen() {
-    return unreached(this.body, this.#controls.filter((each) => !each.isGroup).map((each) => each.path));
+    return unreached(
+      this.body,
+      this.#controls.filter((each) => !each.isGroup).map((each) => each.path),
+    );
   }
 
   draw(field) {
@@ -93,10 +99,11 @@ export class Form {
     }
   }
 
-  /** Shows a fault beside the innermost input that holds its field, and returns that input if there is one. */
+  /** Shows a fault beside the innermost input that holds its field, or else the first within it. Returns that input. */
   showFault({ field, message }) {
     const holders = this.#controls.filter(({ path }) => isWithin(field, path));
-    const control = holders.sort((a, b) => b.path.length - a.path.length)[0];
+    const innermost = holders.sort((a, b) => b.path.length - a.path.length)[0];
+    const control = innermost ?? this.#controls.find(({ path }) => isWithin(path, field));
     if (!control) return null;
     if (!control.isGroup) control.input.setAttribute("aria-invalid", "true");
     const inner = field.slice(control.path.length + 1);
@@ -119,11 +126,21 @@ export class Form {
 
   #section({ title, fields, folded, hint, path, warnings }) {
     const slot = html("div", { class: "notes" });
-    const grid = html("div", { class: "fields", tabindex: -1 }, fields.map((field) => this.draw(field)), slot);
+    const grid = html(
+      "div",
+      { class: "fields", tabindex: -1 },
+      fields.map((field) => this.draw(field)),
+      slot,
+    );
     if (path) this.register({ path, warnings, isGroup: true }, grid, slot);
     const content = [hint && html("p", { class: "quiet" }, hint), grid];
     if (!folded) return html("section", { "aria-label": title }, html("h2", {}, title), content);
     const remember = ({ target }) => this.#unfolded[target.open ? "add" : "delete"](title);
-    return html("details", { open: this.#unfolded.has(title), ontoggle: remember }, html("summary", {}, title), content);
+    return html(
+      "details",
+      { open: this.#unfolded.has(title), ontoggle: remember },
+      html("summary", {}, title),
+      content,
+    );
   }
 }

@@ -11,7 +11,12 @@ export function layerTable(form, field) {
   const layers = Array.isArray(given) ? given : [];
   const headers = field.columns.map(({ label, unit }) => html("th", { scope: "col" }, label, html("small", {}, unit)));
   const head = html("thead", {}, html("tr", {}, html("td"), headers, html("td")));
-  const table = html("table", { class: "layers", tabindex: -1 }, head, layers.map((_, index) => row(form, field, index)));
+  const table = html(
+    "table",
+    { class: `layers of-${field.notation ?? "number"}`, tabindex: -1 },
+    head,
+    layers.map((_, index) => row(form, field, index)),
+  );
   const slot = slotForNotes();
   form.register({ ...field, isGroup: true }, table, slot);
   const first = !layers.length && button("Add a layer", () => form.reshape({ [field.path]: [{}] }));
@@ -37,8 +42,16 @@ function row(form, field, index) {
     change("+", `Add a layer above layer ${index + 1}`, withCopy),
     change("×", `Remove layer ${index + 1}`, without, count === 1),
   ];
-  const cells = field.columns.map((column) => html("td", {}, cell(column)));
-  const inputs = html("tr", {}, html("th", { scope: "row" }, index + 1), cells, html("td", { class: "actions" }, actions));
+  const cells = field.columns.map((column) =>
+    html("td", { "data-label": `${column.label} (${column.unit})` }, cell(column)),
+  );
+  const inputs = html(
+    "tr",
+    {},
+    html("th", { scope: "row" }, index + 1),
+    cells,
+    html("td", { class: "actions" }, actions),
+  );
   form.register({ path: `${field.path}.${index}`, isGroup: true }, inputs.querySelector("input"), slot);
   return html("tbody", {}, inputs, html("tr", {}, html("td", { colspan: cells.length + 2 }, slot)));
 }

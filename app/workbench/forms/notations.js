@@ -1,6 +1,6 @@
 // How a value is written in an input, and read back. `read` throws a SyntaxError that says what to type.
 
-import { layOut } from "../api/snippets.js";
+import { layOut } from "../json.js";
 import { exact } from "../numbers.js";
 import { isObject } from "./paths.js";
 
@@ -15,9 +15,14 @@ function readNumber(text) {
 
 function readNumbers(text) {
   if (/\d,\d/.test(text)) {
-    throw new SyntaxError("A comma between digits could be a decimal mark. Use a point, or put a space after the comma.");
+    throw new SyntaxError(
+      "A comma between digits could be a decimal mark. Use a point, or put a space after the comma.",
+    );
   }
-  return text.split(/[\s,;]+/).filter(Boolean).map(readNumber);
+  return text
+    .split(/[\s,;]+/)
+    .filter(Boolean)
+    .map(readNumber);
 }
 
 function readJson(text) {
@@ -42,7 +47,8 @@ function notation(write, read) {
 
 const writeNumber = (value) => (isNumber(value) ? exact(value) : null);
 const writeNumbers = (value) => ([value].flat().every(isNumber) ? [value].flat().map(exact).join(", ") : null);
-const writeBounds = (value) => (isNumber(value.min) && isNumber(value.max) ? `${exact(value.min)} to ${exact(value.max)}` : null);
+const writeBounds = (value) =>
+  isNumber(value.min) && isNumber(value.max) ? `${exact(value.min)} to ${exact(value.max)}` : null;
 
 export const NOTATIONS = {
   number: notation(writeNumber, readNumber),
@@ -61,7 +67,10 @@ export const NOTATIONS = {
     },
   ),
   json: notation(() => null, readJson),
-  text: { write: (value) => (typeof value === "string" ? value : (JSON.stringify(value) ?? "")), read: (text) => text || undefined },
+  text: {
+    write: (value) => (typeof value === "string" ? value : (JSON.stringify(value) ?? "")),
+    read: (text) => text || undefined,
+  },
   request: {
     write: (body) => layOut(body, 44),
     read(text) {

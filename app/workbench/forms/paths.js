@@ -1,4 +1,5 @@
-// Dotted paths into a request, as refusals write them. A request may have any shape: it can be typed, or come from a link.
+// Dotted paths into a request, as refusals write them.
+// A request may have any shape, since it can be typed or come from a link.
 
 export const isObject = (value) => value !== null && typeof value === "object" && !Array.isArray(value);
 

@@ -34,7 +34,10 @@ export class RawRequest {
       this.mistake = null;
     }
     const unseen = this.#form.unseen.filter((path) => !known.includes(path.split(".")[0]));
-    const names = unseen.slice(0, MOST_NAMED).map((path) => `\`${path}\``).join(", ");
+    const names = unseen
+      .slice(0, MOST_NAMED)
+      .map((path) => `\`${path}\``)
+      .join(", ");
     const more = unseen.length > MOST_NAMED ? `, and ${unseen.length - MOST_NAMED} more` : "";
     fill(this.#unseen, names && prose(`Only in the JSON: ${names}${more}.`));
   }

@@ -1,6 +1,6 @@
 import { axis, choice, either, flag, layers, list, number, numbers, range, section } from "../forms/fields.js";
-import { fitSummary, misfitSummary } from "../results/summaries.js";
-import { accuracy, editModel } from "./earth.js";
+import { fitSummary, soundingsSummary } from "../results/summaries.js";
+import { accuracy, editModel } from "./shared.js";
 
 const BOTTOM = [
   { name: "thickness", label: "Thickness", unit: "m" },
@@ -25,8 +25,16 @@ const OCEAN = [
 ];
 
 const WAVES = either("Against", [
-  { label: "Grazing angle", start: { grazing_angles: range(0, 90, 181) }, fields: [axis("grazing_angles", "Grazing angles (°)")] },
-  { label: "Horizontal wavenumber", start: { wavenumbers: range(0, 1.5, 301) }, fields: [axis("wavenumbers", "Wavenumbers (1/m)")] },
+  {
+    label: "Grazing angle",
+    start: { grazing_angles: range(0, 90, 181) },
+    fields: [axis("grazing_angles", "Grazing angles (°)")],
+  },
+  {
+    label: "Horizontal wavenumber",
+    start: { wavenumbers: range(0, 1.5, 301) },
+    fields: [axis("wavenumbers", "Wavenumbers (1/m)")],
+  },
 ]);
 
 const PLACES = either("Positions", [
@@ -64,7 +72,16 @@ const between = (min, max) => ({ min, max });
 const SEDIMENT = { speed: between(1450, 1800), density: between(1100, 2200), attenuation: between(0, 1) };
 const BASEMENT = { speed: between(1500, 2500), density: between(1200, 2600), attenuation: between(0, 1) };
 
-function bottomToFit({ frequency, time_convention, water_speed, grazing_angles, wavenumbers, reflection, covered, holds }) {
+function bottomToFit({
+  frequency,
+  time_convention,
+  water_speed,
+  grazing_angles,
+  wavenumbers,
+  reflection,
+  covered,
+  holds,
+}) {
   const waves = grazing_angles ? { grazing_angles } : { wavenumbers };
   return {
     estimate: { frequency, time_convention, water_speed, ...waves, reflection, covered, holds },
@@ -78,14 +95,21 @@ export default {
     {
       title: "Reflection",
       route: "/v1/acoustics/reflection",
+      opening: { "grazing_angles.count": 361 },
       sections: [...OCEAN, section("Plane waves", [WAVES]), accuracy()],
     },
     {
       title: "Field",
       route: "/v1/acoustics/field",
+      opening: { "ranges.count": 501 },
       sections: [
         ...OCEAN,
-        section("Source and receivers", [PLACES, axis("ranges", "Ranges (m)"), choice("part", "Part"), choice("method", "Method")]),
+        section("Source and receivers", [
+          PLACES,
+          axis("ranges", "Ranges (m)"),
+          choice("part", "Part"),
+          choice("method", "Method"),
+        ]),
         accuracy(),
       ],
     },
@@ -98,7 +122,10 @@ export default {
       title: "Invert a field",
       route: "/v1/acoustics/invert",
       action: "Invert",
-      reader: { route: "/v1/acoustics/read", usual: ["frequency", "water_speed", "source_height", "receiver_height", "time_convention"] },
+      reader: {
+        route: "/v1/acoustics/read",
+        usual: ["frequency", "water_speed", "source_height", "receiver_height", "time_convention"],
+      },
       sections: [
         section("Inversion", [
           choice("method", "Method", { warnings: ["specular"] }),
@@ -107,7 +134,7 @@ export default {
         ]),
         section("Data", MEASURED_FIELD, { measured: true }),
       ],
-      summary: misfitSummary,
+      summary: soundingsSummary,
       next: { label: "Fit layers to this", to: "/v1/acoustics/fit", carry: bottomToFit },
     },
     {
@@ -115,10 +142,14 @@ export default {
       route: "/v1/acoustics/fit",
       action: "Fit",
       sections: [
-        section("Bottom", [layers("model.layers", BOTTOM, { notation: "bounds", warnings: ["at_bound", "poor_fit"] })], {
-          path: "model",
-          hint: "A number fixes a value. “2 to 30” searches between those bounds.",
-        }),
+        section(
+          "Bottom",
+          [layers("model.layers", BOTTOM, { notation: "bounds", warnings: ["at_bound", "poor_fit"] })],
+          {
+            path: "model",
+            hint: "A number fixes a value. “2 to 30” searches between those bounds.",
+          },
+        ),
         section("Search", [number("absolute_error", "Absolute error"), number("seed", "Seed")]),
         section("Reflection coefficient", ESTIMATE, { path: "estimate" }),
       ],

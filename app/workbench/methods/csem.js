@@ -1,22 +1,30 @@
 import { axis, byType, json, list, number, numbers, section, several, text } from "../forms/fields.js";
 import { fitSummary } from "../results/summaries.js";
-import { accuracy, earth, editModel, FITTED, inversion } from "./earth.js";
+import { accuracy, earth, editModel, FITTED, inversion } from "./shared.js";
 
-const dipole = (label) => ({
-  label,
+const DIPOLE = {
   start: { position: [0, 0, 0] },
-  fields: [list("source.position", "x, y, z (m)"), number("source.azimuth", "Azimuth (°)"), number("source.dip", "Dip (°)")],
-});
+  fields: [
+    list("source.position", "x, y, z (m)"),
+    number("source.azimuth", "Azimuth (°)"),
+    number("source.dip", "Dip (°)"),
+  ],
+};
 
 const SOURCE = section(
   "Source",
   [
     byType("source", "Type", {
-      electric: dipole("Electric dipole"),
-      magnetic: dipole("Magnetic dipole"),
+      electric: { label: "Electric dipole", ...DIPOLE },
+      magnetic: { label: "Magnetic dipole", ...DIPOLE },
       wire: {
         label: "Wire or loop",
-        start: { points: [[-100, 0, 0], [100, 0, 0]] },
+        start: {
+          points: [
+            [-100, 0, 0],
+            [100, 0, 0],
+          ],
+        },
         fields: [json("source.points", "Corners, as [[x, y, z], …] (m)")],
       },
     }),
@@ -25,7 +33,11 @@ const SOURCE = section(
   { path: "source" },
 );
 
-const RECEIVERS = [axis("receivers.x", "x (m)"), numbers("receivers.y", "y (m)"), numbers("receivers.z", "Depth z (m)")];
+const RECEIVERS = [
+  axis("receivers.x", "x (m)"),
+  numbers("receivers.y", "y (m)"),
+  numbers("receivers.z", "Depth z (m)"),
+];
 const COMPONENTS = several("components", "Components", { choices: ["ex", "ey", "ez", "hx", "hy", "hz"] });
 
 export default {
@@ -34,6 +46,7 @@ export default {
     {
       title: "Fields",
       route: "/v1/csem/forward",
+      opening: { "receivers.x.count": 57 },
       sections: [
         earth(number("model.above.resistivity", "Resistivity above the layers (Ω m)", { blank: "air", wide: true })),
         SOURCE,

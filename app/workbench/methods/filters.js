@@ -1,6 +1,6 @@
 import { receive } from "../api/client.js";
 import { axis, byType, choice, formula, number, section, several } from "../forms/fields.js";
-import { designSummary, reachSummary } from "../results/summaries.js";
+import { designSummary } from "../results/summaries.js";
 
 const CONDUCTOR = [number("target.conductivity", "Conductivity (S/m)"), number("target.frequency", "Frequency (Hz)")];
 const pair = (order) => [
@@ -54,7 +54,6 @@ export default {
       title: "Compare",
       route: "/v1/filters/compare",
       sections: [section("Filters", [several("filters", "From the bank", { lookUp: bank })]), TARGET],
-      summary: reachSummary,
     },
   ],
 };

@@ -1,6 +1,7 @@
 // The tabs. Each method has tasks, and each task is one route:
 //
 //   title, route   Its tab, and the route whose first example it opens on
+//   opening        Values by path that replace that example's, such as enough points for a smooth curve
 //   sections       Its form, in the words of forms/fields.js
 //   action         For long work: the button that starts it, as a job. Without one the result follows each edit
 //   reader         For a field file: the `route` that reads it, and its `usual` options

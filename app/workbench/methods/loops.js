@@ -1,6 +1,6 @@
 import { axis, choice, either, flag, list, numbers, section, text } from "../forms/fields.js";
 import { fitSummary } from "../results/summaries.js";
-import { accuracy, earth, editModel, FITTED, inversion } from "./earth.js";
+import { accuracy, earth, editModel, FITTED, inversion } from "./shared.js";
 
 const ORIENTATIONS = [
   ["hcp", "Horizontal coplanar (HCP)"],
@@ -30,26 +30,40 @@ const READINGS = either("Measured", [
   },
 ]);
 
+/** A response repeats each value for every reading. One that they all share is easier to edit as one. */
+function compact(coils) {
+  const shared = ([name, values]) => [name, new Set([values].flat()).size === 1 ? [values].flat()[0] : values];
+  return Object.fromEntries(Object.entries(coils).map(shared));
+}
+
 export default {
   title: "Loops",
   tasks: [
     {
       title: "Coupling",
       route: "/v1/loops/forward",
+      opening: { "coils.frequency.count": 64 },
       sections: [
         earth(),
         section("Coils", COILS, { path: "coils" }),
-        accuracy(choice("domain", "Domain"), text("filter", "Filter", { blank: "automatic" }), flag("adaptive", "Adaptive filter")),
+        accuracy(
+          choice("domain", "Domain"),
+          text("filter", "Filter", { blank: "automatic" }),
+          flag("adaptive", "Adaptive filter"),
+        ),
       ],
     },
     {
       title: "Invert a sounding",
       route: "/v1/loops/invert",
       action: "Invert",
-      reader: { route: "/v1/loops/read", usual: ["instrument", "unit", "frequency", "height", "orientation", "separation"] },
+      reader: {
+        route: "/v1/loops/read",
+        usual: ["instrument", "unit", "frequency", "height", "orientation", "separation"],
+      },
       sections: [inversion(), section("Data", [...COILS, READINGS], { path: "coils", measured: true })],
       summary: fitSummary(FITTED),
-      next: editModel("/v1/loops/forward", ({ coils }) => ({ coils })),
+      next: editModel("/v1/loops/forward", ({ coils }) => ({ coils: compact(coils) })),
     },
   ],
 };

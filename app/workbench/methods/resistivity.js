@@ -1,14 +1,13 @@
 import { axis, byType, choice, either, flag, json, list, numbers, range, section, text } from "../forms/fields.js";
 import { fitSummary } from "../results/summaries.js";
-import { accuracy, earth, editModel, FITTED, inversion } from "./earth.js";
+import { accuracy, earth, editModel, FITTED, inversion } from "./shared.js";
 
 const SPACINGS = range(1, 1000, 31, "log");
-const equal = (label) => ({ label, start: { a: SPACINGS }, fields: [axis("array.a", "Spacing a (m)")] });
-const dipole = (label) => ({
-  label,
+const EQUAL = { start: { a: SPACINGS }, fields: [axis("array.a", "Spacing a (m)")] };
+const DIPOLES = {
   start: { a: 10, n: range(1, 20, 20) },
   fields: [axis("array.n", "Multiple n"), numbers("array.a", "Dipole length a (m)")],
-});
+};
 
 const ARRAY = byType("array", "Array", {
   schlumberger: {
@@ -16,10 +15,10 @@ const ARRAY = byType("array", "Array", {
     start: { ab2: SPACINGS },
     fields: [axis("array.ab2", "AB/2 (m)"), numbers("array.mn2", "MN/2 (m)", { blank: "the ideal limit", wide: true })],
   },
-  wenner: equal("Wenner"),
-  pole_pole: equal("Pole-pole"),
-  dipole_dipole: dipole("Dipole-dipole"),
-  pole_dipole: dipole("Pole-dipole"),
+  wenner: { label: "Wenner", ...EQUAL },
+  pole_pole: { label: "Pole-pole", ...EQUAL },
+  dipole_dipole: { label: "Dipole-dipole", ...DIPOLES },
+  pole_dipole: { label: "Pole-dipole", ...DIPOLES },
   ideal_dipole: {
     label: "Ideal dipole",
     start: { r: SPACINGS, c: 0.5 },
@@ -27,7 +26,14 @@ const ARRAY = byType("array", "Array", {
   },
   electrodes: {
     label: "Electrodes anywhere",
-    start: { a: [[0, 0]], m: [[10, 0], [30, 0], [100, 0]] },
+    start: {
+      a: [[0, 0]],
+      m: [
+        [10, 0],
+        [30, 0],
+        [100, 0],
+      ],
+    },
     fields: [..."abmn"].map((name) => json(`array.${name}`, `${name.toUpperCase()}, as [[x, y], …] (m)`)),
   },
 });
@@ -47,10 +53,15 @@ export default {
     {
       title: "Sounding curve",
       route: "/v1/resistivity/forward",
+      opening: { "array.ab2.count": 46 },
       sections: [
         earth(),
         section("Survey", [ARRAY], { path: "array" }),
-        accuracy(choice("domain", "Domain"), text("filter", "Filter", { blank: "automatic" }), flag("adaptive", "Adaptive filter")),
+        accuracy(
+          choice("domain", "Domain"),
+          text("filter", "Filter", { blank: "automatic" }),
+          flag("adaptive", "Adaptive filter"),
+        ),
       ],
     },
     {

@@ -1,5 +1,5 @@
 import { axis, choice, either, formula, list, number, range, section, text } from "../forms/fields.js";
-import { accuracy } from "./earth.js";
+import { accuracy } from "./shared.js";
 
 const FUNCTION = section(
   "Function",
@@ -27,6 +27,7 @@ export default {
     {
       title: "Hankel",
       route: "/v1/transforms/hankel",
+      opening: { "at.count": 151 },
       sections: [
         FUNCTION,
         section("Transform", [
@@ -42,6 +43,7 @@ export default {
     {
       title: "Abel",
       route: "/v1/transforms/abel",
+      opening: { "at.count": 61 },
       sections: [
         FUNCTION,
         section("Transform", [axis("at", "At"), choice("direction", "Direction"), choice("method", "Method")]),

@@ -1,7 +1,7 @@
 // Results that are kept, to compare later ones with.
 
 import { curveSwatch } from "../chart/curves.js";
-import { counterpart } from "../chart/overlay.js";
+import { counterparts } from "../chart/overlay.js";
 import { button, fill, html } from "../dom.js";
 
 /** Each has a dash pattern of its own in chart.css. */
@@ -24,17 +24,20 @@ export class Pins {
   /** It replaces a pin of the same name or, if there is no room, the oldest. */
   add({ path, body }, chart, name) {
     this.all = this.all.filter((pin) => pin.name !== name).slice(1 - MOST_PINS);
-    let number = 1;
-    while (this.all.some((pin) => pin.number === number || pin.name === `Pin ${number}`)) number++;
-    this.all.push({ number: 1 + ((number - 1) % MOST_PINS), name: name ?? `Pin ${number}`, path, body, chart });
+    const isFree = (number) => !this.all.some((pin) => pin.number === number);
+    const number = [Number(name?.match(/^Pin ([1-4])$/)?.[1]), 1, 2, 3, 4].find((each) => each && isFree(each));
+    this.all.push({ number, name: name ?? `Pin ${number}`, path, body, chart });
   }
 
   list(chart) {
-    fill(this.element, this.all.map((pin) => this.#entry(pin, chart)));
+    fill(
+      this.element,
+      this.all.map((pin) => this.#entry(pin, chart)),
+    );
   }
 
   #entry(pin, chart) {
-    const isDrawn = chart?.panels.some((panel) => counterpart(panel, pin.chart));
+    const isDrawn = !chart || counterparts(chart, pin.chart).some(Boolean);
     const remove = () => {
       this.all = this.all.filter((each) => each !== pin);
       this.#onChange();

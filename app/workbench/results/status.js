@@ -5,7 +5,12 @@ import { button, fill, html } from "../dom.js";
 export class Status {
   #text = html("span", { role: "status" });
   #bar = html("progress", { max: 1, "aria-label": "Progress" });
-  #running = html("span", { class: "running", hidden: true }, this.#bar, button("Cancel", () => this.#onCancel()));
+  #running = html(
+    "span",
+    { class: "running", hidden: true },
+    this.#bar,
+    button("Cancel", () => this.#onCancel()),
+  );
   #controller = null;
   #onCancel;
   element = html("div", { class: "status" }, this.#text, this.#running);
@@ -34,6 +39,7 @@ export class Status {
     this.#running.hidden = true;
   }
 
+  /** The same words are not put in again, since a screen reader would say them again. */
   say(text = "") {
     if (this.#text.textContent !== text) fill(this.#text, text);
   }

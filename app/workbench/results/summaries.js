@@ -5,12 +5,6 @@ import { brief } from "../numbers.js";
 
 const MOST_SOUNDINGS = 500;
 
-function facts(entries) {
-  const known = Object.entries(entries).filter(([, value]) => value != null);
-  const fact = ([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, typeof value === "number" ? brief(value, 3) : value));
-  return html("dl", { class: "facts" }, known.map(fact));
-}
-
 function span({ low, high, closed }) {
   return `${brief(low, 3)} to ${brief(high, 3)}${closed ? "" : " (open)"}`;
 }
@@ -18,22 +12,19 @@ function span({ low, high, closed }) {
 function soundingsTable(soundings) {
   const row = ({ name, misfit, errors, warnings }) => {
     const remarks = errors?.map(({ message }) => message) ?? warnings.map(({ code }) => code.replaceAll("_", " "));
-    return [name, ...["chi_squared", "rms_percent"].map((each) => misfit && brief(misfit[each], 3)), [...new Set(remarks)].join(", ")];
+    return [
+      name,
+      ...["chi_squared", "rms_percent"].map((each) => misfit && brief(misfit[each], 3)),
+      [...new Set(remarks)].join(", "),
+    ];
   };
   const rows = soundings.slice(0, MOST_SOUNDINGS).map(row);
-  const heading = rows.length < soundings.length ? `The first ${rows.length} of ${soundings.length} soundings` : "Soundings";
+  const heading =
+    rows.length < soundings.length ? `The first ${rows.length} of ${soundings.length} soundings` : "Soundings";
   return [html("h2", {}, heading), table("Soundings", ["Sounding", "χ² per datum", "RMS misfit (%)", "Remarks"], rows)];
 }
 
-export function misfitSummary({ soundings, misfit, depth_of_investigation, meta }) {
-  if (soundings) return soundingsTable(soundings);
-  return facts({
-    "χ² per datum": misfit?.chi_squared,
-    "RMS misfit (%)": misfit?.rms_percent,
-    "Depth of investigation (m)": depth_of_investigation,
-    Method: meta.method.replaceAll("_", " "),
-  });
-}
+export const soundingsSummary = ({ soundings }) => soundings && soundingsTable(soundings);
 
 /** `columns` are those of the method's layer table. */
 export const fitSummary = (columns) => (fit) => {
@@ -43,34 +34,41 @@ export const fitSummary = (columns) => (fit) => {
     const interval = fit.intervals[index]?.[name];
     return [brief(layer[name]), " ", html("small", {}, interval ? span(interval) : "fixed")];
   };
-  const rows = fit.model.layers.map((layer, index) => [index + 1, ...columns.map((column) => cell(layer, index, column))]);
+  const rows = fit.model.layers.map((layer, index) => [
+    index + 1,
+    ...columns.map((column) => cell(layer, index, column)),
+  ]);
   const equivalence = ({ layer, kind, value, interval }) => {
     const known = kind === "conductance" ? "conductance (S)" : "transverse resistance (Ω m²)";
-    return html("p", {}, `Of layer ${layer + 1} the data give only the ${known}: ${brief(value, 3)}, from ${span(interval)}.`);
+    return html(
+      "p",
+      {},
+      `Of layer ${layer + 1} the data give only the ${known}: ${brief(value, 3)}, from ${span(interval)}.`,
+    );
   };
   return [
-    misfitSummary(fit),
     html("h2", {}, "Fitted model"),
     table("Fitted model", ["Layer", ...columns.map(({ label, unit }) => `${label} (${unit})`)], rows),
-    html("p", { class: "quiet" }, "Beside each value is its 95 % interval. An open one ends at a bound of the search, and not at the data."),
+    html(
+      "p",
+      { class: "quiet" },
+      "Beside each value is its 95 % interval. An open one ends at a bound of the search, and not at the data.",
+    ),
     fit.equivalences?.map(equivalence),
   ];
 };
 
 export function designSummary({ filter, chosen, reach, reach_j1, assured_reach }) {
-  return facts({
+  const facts = {
     Points: filter.base.length,
     Spacing: chosen.spacing,
     Shift: chosen.shift,
     "J0 reach (m)": reach,
     "J1 reach (m)": reach_j1,
     "Assured reach (m)": assured_reach,
-  });
-}
-
-export function reachSummary({ filters }) {
-  const rows = filters.map(({ name, length, j0, j1 }) => [name, length, ...[j0, j1].map((each) => (each ? brief(each.reach) : "none"))]);
-  return table("Reach", ["Filter", "Points", "J0 reach (m)", "J1 reach (m)"], rows);
+  };
+  const fact = ([name, value]) => value != null && html("div", {}, html("dt", {}, name), html("dd", {}, brief(value)));
+  return html("dl", { class: "facts" }, Object.entries(facts).map(fact));
 }
 
 /** How a file was read. */

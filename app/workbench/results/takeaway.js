@@ -1,6 +1,6 @@
 // Getting things out of the page: into a file, or on to the clipboard.
 
-import { button, html } from "../dom.js";
+import { html } from "../dom.js";
 
 const FILES = {
   csv: ["Table (CSV)", ".csv"],
@@ -12,23 +12,6 @@ const FILES = {
   brc: ["Acoustics Toolbox (BRC)", ".brc"],
   libdlf: ["Weights (libdlf)", ".txt"],
 };
-
-/** A button that unfolds others. Each item is [label, action]. */
-export function menu(label, items) {
-  const opener = button(label, () => unfold(list.hidden), { class: "opener", "aria-expanded": "false" });
-  const unfold = (isOpen) => {
-    list.hidden = !isOpen;
-    opener.setAttribute("aria-expanded", String(isOpen));
-  };
-  const close = () => {
-    opener.focus();
-    unfold(false);
-  };
-  const list = html("div", { hidden: true, onclick: close }, items.map(([text, action]) => button(text, action)));
-  const element = html("div", { class: "menu", onkeydown: ({ key }) => key === "Escape" && close() }, opener, list);
-  for (const kind of ["pointerdown", "focusin"]) addEventListener(kind, ({ target }) => element.contains(target) || unfold(false));
-  return element;
-}
 
 /** The formats that are files, each as [format, label]. */
 export function downloads(formats) {

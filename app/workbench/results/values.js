@@ -1,10 +1,8 @@
 // The result's numbers with their errors: its CSV, as a table.
 
 import { fill, html, table } from "../dom.js";
-import { brief } from "../numbers.js";
 
 const MOST_ROWS = 500;
-const DIGITS = 9;
 const CELL = /("(?:[^"]|"")*"|[^,\r\n]*)(,|\r?\n|$)/gy;
 
 /** The first rows of RFC 4180 text. */
@@ -18,13 +16,16 @@ function rowsOf(text, most) {
   return rows.filter((row) => row.length);
 }
 
-const shortened = (cell) => (/^-?\d+\.\d{10,}(e[-+]?\d+)?$/.test(cell) ? brief(Number(cell), DIGITS) : cell);
-
 export class Values {
   #content = html("div");
   #computation = null;
   #controller = null;
-  element = html("details", { class: "values", hidden: true, ontoggle: () => this.#load() }, html("summary", {}, "Values and their errors"), this.#content);
+  element = html(
+    "details",
+    { class: "values", hidden: true, ontoggle: () => this.#load() },
+    html("summary", {}, "Values and their errors"),
+    this.#content,
+  );
 
   /** Nothing is fetched until it is unfolded. */
   show(computation) {
@@ -35,18 +36,23 @@ export class Values {
 
   async #load() {
     this.#controller?.abort();
-    if (!this.element.open || !this.#computation) return fill(this.#content);
+    if (!this.element.open || !this.#computation) {
+      fill(this.#content);
+      return;
+    }
     const { signal } = (this.#controller = new AbortController());
     this.#content.classList.add("stale");
     try {
       const response = await this.#computation.fetch("csv", { signal, report() {} });
       const [headers, ...rows] = rowsOf(await response.text(), MOST_ROWS + 2);
-      const cut = rows.length > MOST_ROWS && html("p", { class: "quiet" }, `These are the first ${MOST_ROWS} rows. The CSV download has them all.`);
-      fill(this.#content, table("Values", headers, rows.slice(0, MOST_ROWS).map((row) => row.map(shortened))), cut);
+      const cut =
+        rows.length > MOST_ROWS &&
+        html("p", { class: "quiet" }, `These are the first ${MOST_ROWS} rows. The CSV download has them all.`);
+      fill(this.#content, table("Values", headers, rows.slice(0, MOST_ROWS)), cut);
     } catch (error) {
-      if (signal.aborted) return null;
+      if (signal.aborted) return;
       fill(this.#content, html("p", { class: "fault" }, error.message));
     }
-    return this.#content.classList.remove("stale");
+    this.#content.classList.remove("stale");
   }
 }

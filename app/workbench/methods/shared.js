@@ -1,4 +1,4 @@
-// What the electrical and EM methods share.
+// What several methods share.
 
 import { choice, flag, layers, number, numbers, section } from "../forms/fields.js";
 import { rounded } from "../numbers.js";
@@ -16,7 +16,10 @@ export function earth(...more) {
 }
 
 export function accuracy(...more) {
-  const tolerances = [number("rtol", "Relative tolerance", { warnings: ["accuracy"] }), number("atol", "Absolute tolerance")];
+  const tolerances = [
+    number("rtol", "Relative tolerance", { warnings: ["accuracy"] }),
+    number("atol", "Absolute tolerance"),
+  ];
   return section("Accuracy", [...tolerances, ...more], { folded: true });
 }
 
@@ -35,8 +38,8 @@ export function inversion(...more) {
 }
 
 /** A fitted model, with the digits that a table has room for. */
-export function editable(model) {
-  return JSON.parse(JSON.stringify(model), (_, value) => (typeof value === "number" ? rounded(value, 5) : value));
+function editable(model) {
+  return JSON.parse(JSON.stringify(model), (_, value) => (typeof value === "number" ? rounded(value, 4) : value));
 }
 
 /** The step from a fit to the forward task, with the fit pinned there. `survey` gives the rest of that request. */
