@@ -1,16 +1,20 @@
 """The experiment of Mook (1983), chapter VI, on SYNTHETIC data: the thesis's own data and bottom are lost.
 
 A 220 Hz source is towed near 135 m above the bottom, out to 6 km, past receivers at 1.17 and 54.55 m. Its height
-wanders by 3 m. With the service running, and matplotlib installed:
+wanders by 3 m. With the service running:
 
     python examples/thesis_experiment.py picture.png [http://127.0.0.1:8000]
 """
 
 import sys
+from pathlib import Path
 
 import httpx
 import numpy as np
-from matplotlib.figure import Figure
+
+from app.output.drawing import draw as draw_chart
+from app.output.sketch import Plot, Sketch, Trace
+from schemas.chart import Scale
 
 MODEL = {
     "water": {"speed": 1495, "density": 1000},
@@ -54,21 +58,21 @@ def experiment(client):
 
 
 def draw(curves, path):
-    figure = Figure(figsize=(10, 5.5), layout="constrained")
-    axes = figure.subplots(2, 2, sharex=True, sharey="row")
     titles = {"hankel": "The thesis's procedure, lower receiver", "least_squares": "Least squares, both receivers"}
-    for column, (name, title) in zip(axes.T, titles.items(), strict=True):
+    angles, true = Scale(label="Grazing angle (degrees)"), curves["true"]
+    magnitudes, phases = [], []
+    for name, title in titles.items():
         known = np.where(curves[name] == 0, np.nan, curves[name])  # What the data do not determine is given as 0.
-        for axis, part in zip(column, (np.abs, lambda z: np.angle(z, deg=True)), strict=True):
-            axis.plot(ANGLES, part(curves["true"]), color="0.75", linewidth=4, label="true")
-            axis.plot(ANGLES, part(known), ".", color="C0", markersize=3, label="estimate")
-        column[0].set(title=title, ylim=(0, 2))
-        column[1].set(xlabel="Grazing angle (degrees)", yticks=range(-180, 181, 90))
-    axes[0, 0].set(ylabel="Magnitude")
-    axes[1, 0].set(ylabel="Phase (degrees)")
-    axes[0, 1].legend()
-    figure.suptitle("Reflection coefficient from synthetic data: source height varying by 3 m, noise 40 dB down")
-    figure.savefig(path, dpi=90)
+        traces = [Trace(ANGLES, np.abs(true), colour=1), Trace(ANGLES, np.abs(known), style="points")]
+        magnitudes.append(Plot(angles, Scale(label="Magnitude", limits=(0, 2.2)), traces, title))
+        traces = [
+            Trace(ANGLES, np.angle(true, deg=True), "True", colour=1),
+            Trace(ANGLES, np.angle(known, deg=True), "Estimate", "points"),
+        ]
+        phases.append(Plot(angles, Scale(label="Phase (degrees)"), traces))
+    note = "The source's height varies by 3 m, and the noise is 40 dB down."
+    sketch = Sketch("Reflection coefficient from synthetic data", magnitudes + phases, [note], columns=2)
+    Path(path).write_bytes(draw_chart(sketch.chart([]), "png"))
 
 
 if __name__ == "__main__":

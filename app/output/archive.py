@@ -14,7 +14,7 @@ from schemas.numbers import Numbers
 from schemas.results import ComplexArray, RealArray, Result
 from services.work import checkpoint
 
-_MAX_PADDED_BYTES = 100_000_000
+MAX_PADDED_BYTES = 100_000_000
 
 Arrays = dict[str, Numbers]
 
@@ -74,7 +74,7 @@ def _stack(name: str, arrays: dict[int, Numbers], count: int) -> Numbers:
     shape = count, *np.max([(1,) * (rank - len(each)) + each for each in shapes], axis=0).astype(int).tolist()
     kind = np.result_type(*{array.dtype for array in arrays.values()})
     kind = kind if kind.kind == "U" else np.result_type(kind, float)
-    if math.prod(shape) * kind.itemsize > _MAX_PADDED_BYTES:
+    if math.prod(shape) * kind.itemsize > MAX_PADDED_BYTES:
         raise RefusalError("format", f"The lengths of {name} differ too much for one array. Use `csv` or `json`.")
     stack = np.full(shape, "" if kind.kind == "U" else np.nan, kind)
     for index, array in arrays.items():

@@ -56,10 +56,12 @@ def _figure(chart: Chart) -> Figure:
     height = heading + 1.9 + 2.4 * len(rows) + _LINE_INCHES * legends
     figure = Figure((width, height))
     figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - heading / height), h_pad=0.07, w_pad=0.1)
-    left, style = 0.15 / width, _TEXT | {"va": "top"}
-    figure.text(left, 1 - 0.12 / height, _legible(chart.title, round(width * 8)), size=12, weight="bold", **style)
+    left = 0.15 / width
+    figure.text(
+        left, 1 - 0.12 / height, _legible(chart.title, round(width * 8)), size=12, weight="bold", va="top", **_TEXT
+    )
     for index, (line, colour) in enumerate(lines):
-        figure.text(left, 1 - (0.39 + _LINE_INCHES * index) / height, line, size=8.5, color=colour, **style)
+        figure.text(left, 1 - (0.39 + _LINE_INCHES * index) / height, line, size=8.5, color=colour, va="top", **_TEXT)
     grid = figure.add_gridspec(len(rows), chart.columns, height_ratios=[2.2 if row[0].image else 1 for row in rows])
     for index, panel in enumerate(chart.panels):
         axes = figure.add_subplot(grid[index])
@@ -141,7 +143,7 @@ def _labels(panel: Panel) -> list[str]:
 
 def _legend_columns(panel: Panel, inches: float) -> int:
     longest = max(map(len, _labels(panel)), default=0)
-    return max(int(inches / (0.45 + 0.058 * longest)), 1)
+    return max(int(inches / (0.45 + 0.064 * longest)), 1)
 
 
 def _draw_legend(axes: Axes, artists: list[Artist], labels: list[str], columns: int) -> None:

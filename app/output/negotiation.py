@@ -54,12 +54,13 @@ def _choose(kind: type[Result], name: str | None, accept: str, default: str) -> 
         return formats[name]
     weights = _weights(accept)
 
-    def weight(each: Format) -> float:
+    def preference(each: Format) -> tuple[float, int]:
+        """Its weight and then, since `text/csv, */*` means CSV, how closely it was named."""
         ranges = (each.media_type, each.media_type.split("/")[0] + "/*", "*/*")
-        return next((weights[media] for media in ranges if media in weights), 0)
+        return next(((weights[media], -rank) for rank, media in enumerate(ranges) if media in weights), (0, 0))
 
-    best = max((formats[default], *formats.values()), key=weight)
-    if weight(best) <= 0:
+    best = max((formats[default], *formats.values()), key=preference)
+    if preference(best)[0] <= 0:
         listed = ", ".join(f"{each.media_type} ({each.name})" for each in formats.values())
         raise HTTPException(406, f"Accept: This route has no such format. Use one of: {listed}.")
     return best

@@ -27,13 +27,13 @@ def wave_columns(result: PlaneWaveResult) -> Table:
     return given("grazing_angle", result.grazing_angles, "degrees") + given("wavenumber", result.wavenumbers, "1/m")
 
 
-def wave_sweep(result: PlaneWaveResult) -> Sweep:
+def wave_sweep(result: PlaneWaveResult, most: int = MOST_CURVES) -> Sweep:
     if result.grazing_angles is not None:
         return Sweep.along(Scale(label="Grazing angle (degrees)"), result.grazing_angles)
     k = result.wavenumbers
     if np.ptp(k.real) == 0 < np.ptp(k.imag):
         return Sweep.along(Scale(label="Imaginary part of the wavenumber (1/m)"), k.imag)
-    return Sweep.along(Scale(label="Horizontal wavenumber (1/m)"), k.real, [("Im k = {:g}", k.imag)])
+    return Sweep.along(Scale(label="Horizontal wavenumber (1/m)"), k.real, [("Im k = {:g}", k.imag)], most=most)
 
 
 def convention_note(result: PlaneWaveResult) -> str:
@@ -119,7 +119,7 @@ def fit_table(fit: BottomFit) -> Table:
 
 
 def fit_sketch(fit: BottomFit) -> Sketch:
-    sweep = wave_sweep(fit)
+    sweep = wave_sweep(fit, most=1)
     series = sweep.series[0]
     observed = series.of(np.where(fit.covered, common.values_of(fit.observed), np.nan))
     data = [replace(each, style="points") for each in _polar(series.x, observed, series.of(fit.observed.error))]

@@ -59,12 +59,14 @@ def forward_sketch(result: ResistivityResponse, request: ResistivityRequest | Re
 def fit_table(fit: ResistivityFit) -> Table:
     name = "resistance" if fit.observed.unit == "ohm" else "apparent_resistivity"
     table = _array_columns(fit.array) + fits.reading_columns(fit, name, fit.observed, fit.predicted)
-    if fit.segments:
-        factors = np.ones(len(fit.observed.value))
-        for segment in fit.segments:
-            factors[segment.readings] = segment.factor
-        table.append(Column("segment_factor", factors))
-    return table
+    return [*table, Column("segment_factor", _segment_factors(fit))] if fit.segments else table
+
+
+def _segment_factors(fit: ResistivityFit) -> Floats:
+    factors = np.ones(len(fit.observed.value))
+    for segment in fit.segments or ():
+        factors[segment.readings] = segment.factor
+    return factors
 
 
 def fit_sketch(fit: ResistivityFit) -> Sketch:
@@ -72,9 +74,10 @@ def fit_sketch(fit: ResistivityFit) -> Sketch:
     factor = _geometric_factor(fit.array) if fit.observed.unit == "ohm" else np.ones(1)
     observed, error = fit.observed.value * factor, fit.observed.error * np.abs(factor)
     predicted, marks = fit.predicted.value * factor, fits.outlier_marks(fit, observed.shape)
-    sweep = _sweep(fit.array, _MOST_SEGMENTS)
-    whole = Sweep.along(sweep.scale, _spacing(fit.array)[1])
-    (data,) = fits.data_traces(whole, observed, error, marks)
+    label, spacing, keys = _spacing(fit.array)
+    along = Scale(label=label, log=True)
+    sweep = Sweep.along(along, spacing, keys, [("", _segment_factors(fit))], _MOST_SEGMENTS)
+    (data,) = fits.data_traces(Sweep.along(along, spacing), observed, error, marks)
     lines = [
         fits.prediction(each.x, each.of(predicted), sweep.scale, 1, None if index else "Predicted")
         for index, each in enumerate(sweep.series)

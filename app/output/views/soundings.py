@@ -7,6 +7,7 @@ import numpy as np
 
 from app.output.sketch import Cells, Plot, Sketch, Trace, edges_around
 from app.output.table import Column, Table, stacked
+from app.output.thinning import merged
 from app.output.views import layers
 from schemas.chart import Scale
 from schemas.inversion import EarthFit
@@ -14,7 +15,7 @@ from schemas.numbers import Floats
 from schemas.soundings import Failure
 from services.work import checkpoint
 
-_DEPTHS, _MOST_NAMES = 160, 12
+_DEPTHS, _MOST_NAMES, _MOST_STEPS = 160, 12, 100
 # A step between stations that is this many times the usual one is the move to another line.
 _LINE_BREAK = 20
 
@@ -43,8 +44,9 @@ def section(soundings: Sequence[EarthFit | Failure]) -> Sketch:
     misfit[[*fits]] = [fit.misfit.chi_squared for fit in fits.values()]
     depth = _depth_scale([*fits.values()])
     along = Scale(label=label, limits=(edges[0], edges[-1]))
-    steps = np.repeat(edges, 2)[1:-1], np.repeat(reach, 2)
-    investigated = Trace(*steps, layers.INVESTIGATED, "dashed", None)
+    corners, levels = merged(edges, reach, 0, _MOST_STEPS)
+    name = layers.INVESTIGATED + ", averaged over neighbours" * (len(levels) < len(reach))
+    investigated = Trace(np.repeat(corners, 2)[1:-1], np.repeat(levels, 2), name, "dashed", None)
     failed = places[np.isnan(misfit)]
     expected = Trace([edges[0], edges[-1]], [1, 1], "A fit to within the errors", "dashed", None)
     misfits = Plot(
