@@ -3,7 +3,8 @@ import os
 import pytest
 from typer.testing import CliRunner
 
-from app.cli import cli
+from app.cli import catalogue, cli
+from app.cli.api import Api
 from tests.app.cli.support import KEY
 from tests.processes import served
 
@@ -43,7 +44,13 @@ def here(tmp_path, monkeypatch):
     return run
 
 
+@pytest.fixture(scope="session")
+def known(service):
+    return catalogue.fetch(Api(service.client, is_remote=True))
+
+
 @pytest.fixture
-def command(here, environment):
-    """The same against the service."""
+def command(here, environment, known, monkeypatch):
+    """The same against the service, whose OpenAPI document is fetched once for all these tests."""
+    monkeypatch.setattr(catalogue, "fetch", lambda _: known)
     return lambda *arguments, stdin=None: here(*arguments, stdin=stdin, env=environment)
