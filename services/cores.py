@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
@@ -137,6 +138,10 @@ class _Spares:
 
     def _keep(self, first: Callable[[Any], Any]) -> None:
         """One spare's life. One that fails to start keeps its vacancy, so that it is not tried again and again."""
+        if hasattr(signal, "pthread_sigmask"):
+            # The spare inherits this, and so misses a Ctrl-C while it starts. Starting the tracker would undo it.
+            resource_tracker.ensure_running()
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
         process = context.Process(target=_serve, args=(theirs, first), daemon=True)
