@@ -97,7 +97,7 @@ def test_it_is_not_root_and_cannot_change_its_files():
 def test_its_python_needs_no_compiling_either():
     imported = _run("python3", "-v", "-c", "import app.server").stderr
     assert "app/server" in imported
-    assert "could not create" not in imported
+    assert [line for line in imported.splitlines() if "could not create" in line] == []
 
 
 def test_it_serves_and_then_starts_again_with_its_jobs_and_no_compile(capfd):
@@ -137,4 +137,5 @@ def test_a_job_waits_for_the_clusters_workers_and_they_compute_it():
         assert _result(client, job) == expected
         assert _kernels() == compiled
         listening = [each.laddr for each in psutil.net_connections() if each.status == psutil.CONN_LISTEN]
-        assert {address.port for address in listening if address.ip != "127.0.0.1"} == {8000, 8786}
+        # The service, and each worker for its peers. Here the scheduler's name leads to loopback.
+        assert len({each.port for each in listening if each.ip != "127.0.0.1"}) == 1 + SERVICES["worker"]["scale"]
