@@ -11,6 +11,7 @@ from pydantic_core import from_json
 
 from app.validation import InvalidRequestError, validate
 from schemas.base import RefusalError
+from schemas.limits import MAX_AXIS_LENGTH
 from schemas.problem import Fault
 from schemas.reading import ReadResult
 from schemas.results import Meta, Notice, Result
@@ -19,7 +20,9 @@ from services import cores
 from services.work import Cost, StoppedError, checkpoint
 
 _LOG = logging.getLogger("sommerfeld")
-_RESULT_BYTES = 60_000
+# Once validated: a number with the three that may be broadcast beside it, an object, and all the soundings.
+_NUMBER_BYTES, _OBJECT_BYTES, _MOST_BYTES = 32, 1000, 256e6
+_FAILURE = Cost(0, bytes=30_000, kept=30_000)
 
 
 def is_file(body: bytes) -> bool:
@@ -44,6 +47,7 @@ def with_options(document: Any, options: dict[str, str]) -> Any:
 def validate_each(schema: type[BaseModel], many: Soundings) -> list[BaseModel | Failure]:
     """A response of `/read` is taken as it stands, so its other fields are passed over."""
     shared = {name: value for name, value in (many.model_extra or {}).items() if name not in ReadResult.model_fields}
+    _require_room(shared, many.soundings)
     requests: list[BaseModel | Failure] = []
     for own in many.soundings:
         checkpoint()
@@ -57,11 +61,38 @@ def validate_each(schema: type[BaseModel], many: Soundings) -> list[BaseModel | 
     return requests
 
 
+def _require_room(shared: dict[str, Any], soundings: list[Any]) -> None:
+    """Each sounding gets its own copy of what is shared, and of every range, so a small body can hold a great deal."""
+    size, each = 0, _validated_bytes(shared)
+    for own in soundings:
+        checkpoint()
+        if (size := size + each + _validated_bytes(own)) > _MOST_BYTES:
+            need = f"With what they share, they take over {_MOST_BYTES / 1e6:.0f} MB."
+            raise RefusalError("soundings", f"{need} Split them over several requests.")
+
+
+def _validated_bytes(node: Any) -> int:
+    if isinstance(node, dict):
+        count = node.get("count")
+        expanded = min(max(count, 0), MAX_AXIS_LENGTH) if isinstance(count, int) else 0
+        return _OBJECT_BYTES + _NUMBER_BYTES * expanded + sum(map(_validated_bytes, node.values()))
+    if not isinstance(node, list) or not node:
+        return _NUMBER_BYTES
+    if isinstance(node[0], list):
+        return sum(_NUMBER_BYTES * len(row) for row in node if isinstance(row, list))
+    return sum(map(_validated_bytes, node)) if isinstance(node[0], dict) else _NUMBER_BYTES * len(node)
+
+
 def cost_of_all(cost: Callable[[Any], Cost], requests: list[BaseModel | Failure]) -> Cost:
-    """Every core holds one sounding's work, and every result is held to the end."""
-    costs = [cost(request) for request in requests if not isinstance(request, Failure)]
-    working = sum(sorted(each.bytes for each in costs)[-cores.count() :])
-    return Cost(sum(each.seconds for each in costs), working + _RESULT_BYTES * len(costs), "soundings")
+    """Every core holds one sounding's work, and every request and result is held to the end."""
+    costs = []
+    for request in requests:
+        checkpoint()
+        with suppress(RefusalError):  # That sounding will fail alone, for the same reason.
+            costs.append(_FAILURE if isinstance(request, Failure) else cost(request))
+    working = sum(sorted(each.bytes - each.kept for each in costs)[-cores.count() :])
+    kept = sum(each.kept for each in costs)
+    return Cost(sum(each.seconds for each in costs), working + kept, "soundings", kept)
 
 
 def invert_each(

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from schemas.base import Readings, RefusalError, Schema, refuse_any
 from schemas.earth import Derivatives, Earths, ManyModels, OneModel
 from schemas.filters import ForcedFilter
-from schemas.limits import MAX_RESULT_VALUES, MAX_WIRE_POINTS, MIN_LENGTH
+from schemas.limits import MAX_RESULT_VALUES, MAX_WIRE_PANELS, MAX_WIRE_POINTS, MIN_LENGTH
 from schemas.numbers import Angle, ArrayOf, Axis, Coordinate, Coordinates, Floats, Frequencies, Number
 from schemas.results import AbsoluteTolerance, ComplexArray, RelativeTolerance, Result
 
@@ -63,6 +63,12 @@ class Wire(Schema):
         return nearest
 
 
+def require_few_panels(count: int) -> None:
+    """A wire is cut into panels for each receiver: one for each straight piece, and more where it is near."""
+    if count > MAX_WIRE_PANELS:
+        raise RefusalError("receivers", "With this wire there are too many. Split them over several requests.")
+
+
 class Receivers(Readings):
     """Points where the field is wanted. One on an interface lies in the more conductive layer."""
 
@@ -90,6 +96,8 @@ class CsemGeometry(Schema):
 
     @model_validator(mode="after")
     def _receivers_are_off_the_source(self) -> Self:
+        if isinstance(self.source, Wire):
+            require_few_panels((len(self.source.points) - 1) * len(self.receivers.z))
         is_on_source = self.source.distance_to(self.receivers.points) < MIN_LENGTH
         refuse_any(is_on_source, "receivers", "the field is infinite on the source. Move the receiver.")
         return self
@@ -140,11 +148,8 @@ class CsemSurvey(CsemGeometry):
                 "An electric source cannot drive current in insulating air. z is depth: ground it at z >= 0, or give "
                 f"{earths.field}.above a resistivity or a permittivity.",
             )
-        depths = np.unique(self.receivers.z) if self.filter is None else self.receivers.z
         values = len(self.frequencies) * len(self.receivers.z) * len(self.components)
-        # The overhead of each model is that of some hundred passes through a layer.
-        passes = len(self.frequencies) * len(depths) + 200 // len(earths.materials)
-        earths.limit_work(passes, values, self.jacobian, "receivers")
+        earths.limit_size(values, self.jacobian, "receivers")
 
 
 class CsemRequest(CsemSurvey, OneModel):

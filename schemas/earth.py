@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from schemas.base import RefusalError, Schema
-from schemas.limits import MAX_BATCH_VALUES, MAX_DERIVATIVES, MAX_LAYER_PASSES, MAX_LAYERS, MAX_MODELS
+from schemas.limits import MAX_BATCH_VALUES, MAX_DERIVATIVES, MAX_LAYERS, MAX_MODELS
 from schemas.numbers import Floats, Ints, Length, Number, Rows
 
 Resistivity = Annotated[Number, Field(ge=1e-8, le=1e16)]
@@ -88,20 +88,17 @@ class Earths:
     def field(self) -> str:
         return "models" if self.is_batch else "model"
 
-    def limit_work(self, passes: int, values: int, jacobian: Sequence[str], field: str) -> None:
-        """Refuse a survey whose passes through each model, or whose values for each, are too many."""
-        layers = self.resistivity.shape[1]
-        derivatives = sum(1 if name == "height" else layers for name in set(jacobian))
-        if derivatives > MAX_DERIVATIVES:
+    def derivatives(self, jacobian: Sequence[str]) -> int:
+        """How many each value has, at most."""
+        return sum(1 if name == "height" else len(self.materials) for name in set(jacobian)) if jacobian else 0
+
+    def limit_size(self, values: int, jacobian: Sequence[str], field: str) -> None:
+        """Refuse a result that is too large, given its values for each model."""
+        if (derivatives := self.derivatives(jacobian)) > MAX_DERIVATIVES:
             raise RefusalError("jacobian", f"The limit is {MAX_DERIVATIVES} derivatives of a value. Use fewer layers.")
-        checks = [
-            (len(self) * passes * layers, MAX_LAYER_PASSES, "passes through a layer"),
-            (len(self) * values * (1 + derivatives), MAX_BATCH_VALUES, "values"),
-        ]
-        for count, limit, what in checks:
-            if count > limit:
-                remedy = f"This needs {count} {what}, and the limit is {limit}. Split it over several requests."
-                raise RefusalError("models" if self.is_batch else field, remedy)
+        if (count := len(self) * values * (1 + derivatives)) > MAX_BATCH_VALUES:
+            remedy = f"This needs {count} values, and the limit is {MAX_BATCH_VALUES}. Split it over several requests."
+            raise RefusalError("models" if self.is_batch else field, remedy)
 
 
 class Earth(Schema):

@@ -1,4 +1,4 @@
-"""The largest request that is accepted. Each limit is checked before the work that it bounds."""
+"""The largest sizes that are accepted. Time and memory are not limited here, but through each operation's cost."""
 
 MAX_BODY_BYTES = 32 * 2**20
 # Lists and objects in a JSON body, each of which takes twenty times its text once it is parsed, and their depth.
@@ -8,18 +8,16 @@ MAX_LAYERS = 1000
 MAX_AXIS_LENGTH = 100_000
 MAX_RESULT_VALUES = 1_000_000
 MAX_MODELS = 100_000
+# Numbers in one list of lists, such as a batch's resistivities.
+MAX_LISTED_NUMBERS = 5_000_000
 # Values in a result that has derivatives or many models, and the derivatives of one value.
 MAX_BATCH_VALUES = 4_000_000
 MAX_DERIVATIVES = 400
 MAX_WIRE_POINTS = 200
+# The panels of a wire, over all its receivers.
+MAX_WIRE_PANELS = 50_000
 MAX_FILTER_LENGTH = 4096
 MAX_FILTER_VALUE = 1e30
-
-# A kernel is one pass through every layer at some hundreds of wavenumbers. This many layers in all passes
-# take some tens of seconds.
-MAX_LAYER_PASSES = 5_000_000
-# With displacement currents each pass has a contour of its own, and takes about 10 ms.
-MAX_WAVE_PASSES = 5000
 
 # Lengths (m). Within these bounds no intermediate value of a kernel overflows.
 MIN_LENGTH = 1e-6
@@ -30,22 +28,17 @@ MAX_EXPRESSION_LENGTH = 1000
 MAX_EXPRESSION_DEPTH = 40
 MAX_EXPRESSION_COST = 400
 
-# Samples that a classical transform takes, and evaluations of a Bessel function or a kernel in one transform.
+# Samples that a classical transform takes.
 MAX_TRANSFORM_POINTS = 2**20
-MAX_TRANSFORM_WORK = 500_000_000
 
-# Filter design. The work of a search is its trials times (length + 60)^2, and this much takes about 30 s.
+# Filter design.
 MAX_DESIGN_LENGTH = {"kong": 501, "fit": 301}
-MAX_DESIGN_WORK = {"kong": 3e7, "fit": 6e6}
 MAX_COMPARED_FILTERS = 32
-MAX_COMPARED_POINTS = 100_000
 MAX_TARGET_OFFSETS = 1000
 
-# Homogeneous slabs that stand for an ocean's gradients, modes in one request, and the work of an acoustic field
-# in passes of one wavenumber through one fluid slab, each of about 10 ns.
+# Homogeneous slabs that stand for an ocean's gradients, and modes in one request.
 MAX_SLABS = 100_000
 MAX_MODES = 20_000
-MAX_ACOUSTIC_WORK = 4_000_000_000
 
 # A file that is read: its bytes, a workbook's bytes once unpacked, its sheets or soundings, and a table's size.
 MAX_FILE_BYTES = 16 * 2**20

@@ -69,7 +69,7 @@ class LoopsSurvey(Schema):
             refuse_any(self.coils.orientation != "vcx", "coils.orientation", remedy)
             refuse_any(self.coils.height > 0, "coils.height", remedy)
             refuse_any(self.coils.receiver_heights > 0, "coils.receiver_height", remedy)
-        earths.limit_work(len(self.coils.frequency), len(self.coils.frequency), self.jacobian, "coils")
+        earths.limit_size(len(self.coils.frequency), self.jacobian, "coils")
 
 
 class LoopsRequest(LoopsSurvey, OneModel):

@@ -5,11 +5,11 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import AfterValidator, Discriminator, Field, GetCoreSchemaHandler, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, GetCoreSchemaHandler, Tag, model_validator
 from pydantic_core import CoreSchema, core_schema
 
 from schemas.base import RefusalError, Schema
-from schemas.limits import MAX_AXIS_LENGTH, MAX_LENGTH, MIN_LENGTH
+from schemas.limits import MAX_AXIS_LENGTH, MAX_LENGTH, MAX_LISTED_NUMBERS, MIN_LENGTH
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complexfloating[Any, Any]]
@@ -109,11 +109,18 @@ class Rows:
         forms: Any = listed(row, self.most)
         if self.shared:
             forms = Annotated[Annotated[row, Tag("<list>")] | Annotated[forms, Tag("<table>")], Discriminator(_depth)]
-        return as_array(Annotated[forms, AfterValidator(_rectangular)], Any, handler)
+        return as_array(Annotated[forms, BeforeValidator(_within_limit), AfterValidator(_rectangular)], Any, handler)
 
 
 def _depth(given: Any) -> str:
     return "<table>" if isinstance(given, list) and given and isinstance(given[0], list) else "<list>"
+
+
+def _within_limit(given: Any) -> Any:
+    """Before validation, which takes fifty bytes for each number."""
+    if _depth(given) == "<table>" and sum(len(row) for row in given if isinstance(row, list)) > MAX_LISTED_NUMBERS:
+        raise RefusalError("", f"It has over {MAX_LISTED_NUMBERS} numbers. Split it over several requests.")
+    return given
 
 
 def _rectangular(given: list[Any]) -> list[Any]:

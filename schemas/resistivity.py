@@ -82,7 +82,7 @@ ElectrodeArray = Annotated[
 
 
 def readings_of(array: ElectrodeArray) -> int:
-    return max(len(value) for _, value in array if isinstance(value, np.ndarray))
+    return next(len(value) for value in vars(array).values() if isinstance(value, np.ndarray))
 
 
 class ResistivitySurvey(Schema):
@@ -106,9 +106,7 @@ class ResistivitySurvey(Schema):
         return readings_of(self.array)
 
     def check(self, earths: Earths) -> None:
-        passes = len(np.unique(self.array.c)) if isinstance(self.array, IdealDipole) else 1
-        is_forced = self.adaptive or self.filter is not None
-        earths.limit_work(4 * self.readings if is_forced else passes, self.readings, self.jacobian, "array")
+        earths.limit_size(self.readings, self.jacobian, "array")
 
 
 class ResistivityRequest(ResistivitySurvey, OneModel):

@@ -18,11 +18,15 @@ Solver = Callable[[Ints, Method], Solution]
 CHUNK_UNIT = 64
 
 
+def models_at_once(count: int, method: Method, chunk: int) -> int:
+    return 1 if count == 1 or method.filter is not None else min(chunk, -(-count // CHUNK_UNIT) * CHUNK_UNIT)
+
+
 def solve_models(count: int, solver: Solver, method: Method, tolerance: Tolerance, chunk: int = 1) -> Solution:
     """The first transform takes `chunk` models at a time. A model that it does not settle is then solved alone."""
     if count == 1:
         return solver(np.zeros(1, np.int64), method)
-    chunk = 1 if method.filter is not None else min(chunk, -(-count // CHUNK_UNIT) * CHUNK_UNIT)
+    chunk = models_at_once(count, method, chunk)
 
     def solve_chunk(start: int) -> Solution:
         if chunk == 1:

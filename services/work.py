@@ -21,6 +21,8 @@ class Cost:
     """The most that it holds at one time."""
     field: str = "body"
     """What to make smaller, when it is too much."""
+    kept: float = 0
+    """The part of `bytes` that the request and its result take, which outlasts the work."""
 
 
 class StoppedError(Exception):
@@ -67,6 +69,12 @@ def current() -> Work:
 
 
 def checkpoint() -> None:
-    """Stop here if the request has been given up. Call it in any loop that may run for a second."""
+    """Stop here if the request has been given up. Call it at least twice a second."""
     if (work := _CURRENT.get()) is not None:
         work.check()
+
+
+def expect(seconds: float) -> None:
+    """Stop now, and not at the deadline, if work whose size has only just become known would end long after it."""
+    if time.monotonic() + seconds / 2 > current().deadline:
+        raise OverdueError

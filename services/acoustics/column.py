@@ -4,9 +4,10 @@ Everything here is dimensionless: wavenumbers are over k0, that of the water at 
 and densities are over the water's.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from schemas.limits import MAX_SLABS
 from schemas.numbers import Bools, Complexes, Floats
 from schemas.ocean import BottomLayer, Ocean
 from services.numerics.estimate import EPSILON
+from services.work import checkpoint
 
 _DECIBELS_PER_LOSS_TANGENT = 40 * np.pi * np.log10(np.e)
 _GAUSS_OFFSET = np.sqrt(3) / 6
@@ -91,8 +93,7 @@ class Column:
     @cached_property
     def bottom(self) -> Slabs:
         """The layers above the half-space."""
-        layers = [self._layer(layer) for layer in self.ocean.layers[:-1]]
-        return self._within_limit(Slabs.join([self.half_space[:0], *layers]))
+        return _join_within_limit(chain([self.half_space[:0]], map(self._layer, self.ocean.layers[:-1])))
 
     @cached_property
     def half_space(self) -> Slabs:
@@ -109,6 +110,7 @@ class Column:
 
     def water_between(self, lower: float, upper: float) -> Slabs:
         """The water between two heights above the bottom."""
+        checkpoint()
         water = self.ocean.water
         if water.profile is None or water.depth is None:
             return self._slabs(upper - lower, 1, 1, 0, 1, 0)
@@ -116,7 +118,7 @@ class Column:
         heights = np.concatenate([[upper], corners[(corners > lower) & (corners < upper)], [lower]])
         speeds = water.speed_at(water.depth - heights / self.k0) / water.bottom_speed
         pieces = zip(-np.diff(heights), pairwise(speeds), strict=True)
-        return self._within_limit(Slabs.join([self._slabs(length, *ends, 0, 1, 0) for length, ends in pieces]))
+        return _join_within_limit(self._slabs(length, *ends, 0, 1, 0) for length, ends in pieces)
 
     def _layer(self, layer: BottomLayer) -> Slabs:
         water = self.ocean.water
@@ -147,12 +149,6 @@ class Column:
             each * (thickness / len(squares)), each * density, squares / _lossy(loss) ** 2, each * complex(shear)
         )
 
-    @staticmethod
-    def _within_limit(slabs: Slabs) -> Slabs:
-        if len(slabs) > MAX_SLABS:
-            raise RefusalError("frequency", "The gradients span too many wavelengths. Lower it, or thin those layers.")
-        return slabs
-
     @cached_property
     def last_pole(self) -> float:
         """A wavenumber beyond every pole near the real axis.
@@ -168,6 +164,16 @@ class Column:
         given = [self.ocean.water.depth, *(layer.thickness for layer in self.ocean.layers)]
         thinnest = self.k0 * min(filter(None, given), default=np.inf)
         return float(4 * largest * loading * max(1, (largest * thinnest) ** -0.6))
+
+
+def _join_within_limit(parts: Iterable[Slabs]) -> Slabs:
+    """Each part may be as large as the limit, so they are counted as they are made."""
+    made, count = [], 0
+    for part in parts:
+        made.append(part)
+        if (count := count + len(part)) > MAX_SLABS:
+            raise RefusalError("frequency", "The gradients span too many wavelengths. Lower it, or thin those layers.")
+    return Slabs.join(made)
 
 
 def _lossy(attenuation: float) -> complex:

@@ -6,19 +6,19 @@ import numpy as np
 from scipy.special import cosdg, sindg
 
 from schemas.acoustics import Incidence, OceanRequest, Tone
-from schemas.base import RefusalError
-from schemas.limits import MAX_ACOUSTIC_WORK, MAX_SLABS
+from schemas.limits import MAX_SLABS
 from schemas.numbers import Floats, Numbers
 from schemas.ocean import Ocean
 from schemas.results import ComplexArray, Notice, RealArray
 from services.acoustics.column import Column
-from services.acoustics.propagator import Waves
+from services.acoustics.propagator import SOLID_COST, Waves
 from services.numerics.estimate import EPSILON, Estimate
 from services.numerics.tolerance import Tolerance
 from services.reporting import complex_array, missed_accuracy, real_array
 
-_MAX_HALVINGS = 6
-_SOLID_COST = 10
+# What may be spent on a closer result, in units of `pass_cost`.
+MOST_REFINING_WORK = 4_000_000_000
+MAX_HALVINGS = 6
 _SILENCE = 1e-20
 
 
@@ -46,12 +46,7 @@ def echoed_wavenumbers(incidence: Incidence, k0: float) -> Numbers:
 
 def pass_cost(column: Column) -> int:
     """The work of taking one wavenumber through the whole column."""
-    return len(column.everything) + _SOLID_COST * int(column.everything.is_solid.sum())
-
-
-def require_affordable(work: float, field: str, remedy: str) -> None:
-    if work > MAX_ACOUSTIC_WORK:
-        raise RefusalError(field, f"This is {work / MAX_ACOUSTIC_WORK:.2g} times the work that is allowed. {remedy}")
+    return len(column.everything) + SOLID_COST * int(column.everything.is_solid.sum())
 
 
 def converge_gradients(
@@ -62,7 +57,7 @@ def converge_gradients(
 ) -> Estimate:
     """Halve the steps of any gradients until the result stops changing, or the work would be too much."""
     coarse = best = solve(column)
-    for _ in range(_MAX_HALVINGS if column.has_gradients else 0):
+    for _ in range(MAX_HALVINGS if column.has_gradients else 0):
         column = column.finer()
         fine = solve(column)
         change = fine.value - coarse.value
@@ -72,7 +67,7 @@ def converge_gradients(
         if (
             has_settled
             or is_met(best)
-            or 2 * work(column) > MAX_ACOUSTIC_WORK
+            or 2 * work(column) > MOST_REFINING_WORK
             or 2 * len(column.everything) > MAX_SLABS
         ):
             break

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from schemas.acoustics import FieldParts, FieldRequest, FieldResponse, Noise
-from schemas.limits import MAX_ACOUSTIC_WORK
 from schemas.numbers import Bools, Floats
 from schemas.results import Meta
 from services.acoustics import common, modes
@@ -15,6 +14,7 @@ from services.acoustics.sommerfeld import Sommerfeld, spherical_wave
 from services.numerics.chebyshev import Chebyshev
 from services.numerics.estimate import EPSILON, Estimate
 from services.numerics.tolerance import Tolerance
+from services.work import checkpoint
 
 # In units of `pass_cost`: the work on one wavenumber of one more pair of heights, and of one term of a direct sum.
 _PAIR_COST, _TERM_COST = 60, 60
@@ -60,20 +60,7 @@ class Layout:
 
 def field(request: FieldRequest) -> FieldResponse:
     """The pressure and transmission loss of a point source, from range zero to thousands of wavelengths."""
-    k0 = 2 * np.pi * request.frequency / request.model.water.bottom_speed
-    column = Column.of(request.model, request.frequency, request.rtol / (100 + k0 * request.ranges.max()))
-    sources = np.broadcast_to(request.sources, request.ranges.shape)
-    layout = Layout(k0 * sources, k0 * request.receivers, k0 * request.ranges, column.depth, column.corners[::-1])
-    common.require_affordable(
-        layout.work(column) * (3 if column.has_gradients else 1),
-        "ranges",
-        "Shorten them, lower the frequency, or ask for fewer receivers at a time.",
-    )
-    if request.method == "hybrid":
-        modes.require_affordable(column)
-        common.require_affordable(
-            modes.expected_count(column) * (layout.nodes + 30 * len(request.ranges)) * 4, "method", "Use 'auto'."
-        )
+    column, layout = column_and_layout(request)
     parts = common.converge_gradients(
         column,
         lambda each: _parts(request, layout, each),
@@ -81,6 +68,13 @@ def field(request: FieldRequest) -> FieldResponse:
         lambda parts: common.meets(request, parts.sum(0)),
     )
     return _respond(request, parts)
+
+
+def column_and_layout(request: FieldRequest) -> tuple[Column, Layout]:
+    k0 = 2 * np.pi * request.frequency / request.model.water.bottom_speed
+    column = Column.of(request.model, request.frequency, request.rtol / (100 + k0 * request.ranges.max()))
+    sources = np.broadcast_to(request.sources, request.ranges.shape)
+    return column, Layout(k0 * sources, k0 * request.receivers, k0 * request.ranges, column.depth, column.corners[::-1])
 
 
 def _parts(request: FieldRequest, layout: Layout, column: Column) -> Estimate:
@@ -118,7 +112,7 @@ def _interpolation(sources: Floats) -> tuple[Floats, Floats, Floats]:
     heights, own = np.unique(sources, return_inverse=True)
     count = _points_to_follow(sources)
     if count == len(heights):
-        return heights, np.eye(count)[:, own], np.zeros((3, count))
+        return heights, 1.0 * (np.arange(count)[:, None] == own), np.zeros((3, count))
     interval, identity = Chebyshev(heights[0], heights[-1], count), np.eye(count)
     return interval.points, interval.interpolate(identity, sources), 3 * interval.coefficients(identity).T[-3:]
 
@@ -138,6 +132,7 @@ def _along_track(integral: Sommerfeld, layout: Layout, tolerance: float) -> Esti
         grid = grid.reshape(-1, len(receivers), count, len(ranges))
         row = Estimate.unknown((len(grid.value), len(receivers), len(ranges)))
         for leg, own, share, doubt in zip(layout.legs, own_nodes, shares, doubts, strict=True):
+            checkpoint()
             block = grid[:, :, own[:, None], np.flatnonzero(leg)]
             picked = (block * share).sum(axis=2)
             row[:, :, leg] = Estimate(picked.value, picked.error + np.abs(doubt @ block.value).sum(axis=2))
@@ -147,7 +142,7 @@ def _along_track(integral: Sommerfeld, layout: Layout, tolerance: float) -> Esti
 
 def _redo(integral: Sommerfeld, layout: Layout, parts: Estimate, missed: Bools) -> None:
     """Sum the values that miss again, term by term and each at its own height, for as long as that is affordable."""
-    budget = MAX_ACOUSTIC_WORK / 8
+    budget = common.MOST_REFINING_WORK / 8
     columns = np.flatnonzero(missed.any(axis=0))
     columns = columns[np.argsort(np.isfinite(parts.error[0, 0, columns]), kind="stable")]
     for height in dict.fromkeys(layout.sources[columns]):

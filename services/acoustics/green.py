@@ -13,6 +13,7 @@ from schemas.numbers import Complexes, Floats
 from services.acoustics.column import Column, Slabs
 from services.acoustics.propagator import State, Waves, bottom_state, climb
 from services.numerics.estimate import EPSILON, Estimate
+from services.work import checkpoint
 
 
 def reflection_of(waves: Waves, layers: Slabs, half_space: Slabs) -> Complexes:
@@ -114,6 +115,7 @@ class Green:
             falling.append(climb(waves, water[::-1], falling[-1]))
         values, errors = [], []
         for low, high in zip(lower, upper, strict=True):
+            checkpoint()
             below, beside, above = rising[low], rising[high], falling[len(self._water) - high]
             wronskian = -(above.w * beside.p + above.p * beside.w)
             values.append(2 * above.p * below.p / wronskian * np.exp(below.growth - beside.growth))

@@ -22,15 +22,13 @@ from services.numerics.roots import Boxes, find_zeros, polish
 _MARGIN = 0.02
 # How far an edge keeps from a branch cut, as a share of the wavenumber.
 _CLEARANCE = 1e-14
-_EVALUATIONS_PER_MODE = 600
 _CIRCLE = np.exp(2j * np.pi * (np.arange(64) + 0.5) / 64)
 
 
 def modes(request: ModesRequest) -> ModesResponse:
     """Every trapped mode, counted by the argument principle so that none is missed or invented."""
-    coarse = Column.of(request.model, request.frequency, request.rtol / 1e4)
+    coarse = coarse_column(request)
     column, k0 = coarse.finer(), coarse.k0
-    require_affordable(column)
     poles, is_complete = trapped_poles(column)
     rough = _on_coarser(coarse, poles)
     wavenumbers, scales, leaky = _with_change(poles, rough) * k0, None, None
@@ -52,6 +50,10 @@ def modes(request: ModesRequest) -> ModesResponse:
     )
 
 
+def coarse_column(request: ModesRequest) -> Column:
+    return Column.of(request.model, request.frequency, request.rtol / 1e4)
+
+
 def _count_warnings(poles: Estimate, is_complete: bool) -> list[Notice]:
     if not is_complete:
         message = "The modes found are not as many as were counted. Change the frequency slightly, and compare."
@@ -68,11 +70,9 @@ def expected_count(column: Column) -> float:
     return float(slabs.thickness @ (np.abs(slabs.compression) ** 0.5 + np.abs(slabs.shear) ** 0.5) / np.pi)
 
 
-def require_affordable(column: Column) -> None:
-    count = expected_count(column)
-    if count > MAX_MODES:
+def require_few(column: Column) -> None:
+    if (count := expected_count(column)) > MAX_MODES:
         raise RefusalError("frequency", f"There are about {count:.2g} modes, and the limit is {MAX_MODES}. Lower it.")
-    common.require_affordable((count + 10) * _EVALUATIONS_PER_MODE * common.pass_cost(column), "frequency", "Lower it.")
 
 
 def branch_points(column: Column) -> Complexes:
@@ -99,7 +99,6 @@ def _leaky_boxes(column: Column, decay: float) -> Boxes:
     """The strips between the branch cuts, which run straight up."""
     cuts = np.unique(branch_points(column).real)
     left, right = np.array(list(pairwise([1e-6 * cuts[0], *cuts]))).T
-    common.require_affordable(decay * expected_count(column) * 1e4 * common.pass_cost(column), "max_decay", "Lower it.")
     return Boxes(left * (1 + _CLEARANCE) - 1e-3j * right, right * (1 - _CLEARANCE) + 1j * decay)
 
 

@@ -30,7 +30,7 @@ def reflection(request: ReflectionRequest) -> ReflectionResponse:
             value, 2 * np.abs(moved - value) + EPSILON * rounding_units(column.bottom) * (1 + np.abs(value))
         )
 
-    coefficient = _converge(request, column, solve, 0)
+    coefficient = _converge(request, column, solve)
     loss, warnings = common.loss_in_decibels(coefficient, "bottom_loss")
     return ReflectionResponse.model_construct(
         frequency=request.frequency,
@@ -61,7 +61,7 @@ def green(request: GreenRequest) -> GreenResponse:
         value, moved = (evaluate(each) / column.k0 for each in (waves, _nudged_waves(request, waves)))
         return Estimate(value.value, value.error + 4 * np.abs(moved.value - value.value))
 
-    function = _converge(request, column, solve, len(receivers))
+    function = _converge(request, column, solve)
     return GreenResponse.model_construct(
         frequency=request.frequency,
         time_convention=request.time_convention,
@@ -85,8 +85,12 @@ def _guided(function: Green, waves: Waves) -> Estimate:
     return Estimate(total.value, total.error + rounding) * is_inside[:, None]
 
 
+def first_column(request: ReflectionRequest | GreenRequest) -> Column:
+    return Column.of(request.model, request.frequency, request.rtol / 100)
+
+
 def _column_and_waves(request: ReflectionRequest | GreenRequest) -> tuple[Column, Waves]:
-    column = Column.of(request.model, request.frequency, request.rtol / 100)
+    column = first_column(request)
     return column, common.incident_waves(request, request, column.k0)
 
 
@@ -96,13 +100,13 @@ def _nudged_waves(request: ReflectionRequest | GreenRequest, waves: Waves) -> Wa
     return Waves(waves.k, waves.excess * (1 + 4 * EPSILON))
 
 
+def work_of(request: ReflectionRequest | GreenRequest, column: Column) -> float:
+    """That of one solution, in units of `pass_cost`."""
+    receivers = len(request.receivers) if isinstance(request, GreenRequest) else 0
+    return 4 * len(common.echoed_wavenumbers(request, 1)) * (common.pass_cost(column) + 30 * receivers)
+
+
 def _converge(
-    request: ReflectionRequest | GreenRequest, column: Column, solve: Callable[[Column], Estimate], receivers: int
+    request: ReflectionRequest | GreenRequest, column: Column, solve: Callable[[Column], Estimate]
 ) -> Estimate:
-    count = len(common.echoed_wavenumbers(request, 1))
-
-    def work(column: Column) -> float:
-        return 4 * count * (common.pass_cost(column) + 30 * receivers)
-
-    common.require_affordable(work(column), "model", "Ask for fewer angles or wavenumbers at a time.")
-    return common.converge_gradients(column, solve, work, lambda estimate: common.meets(request, estimate))
+    return common.converge_gradients(column, solve, partial(work_of, request), partial(common.meets, request))

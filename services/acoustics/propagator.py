@@ -6,6 +6,7 @@ Growth is taken out into a logarithm, and what is left is an entire function of 
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,10 +15,13 @@ from schemas.numbers import Complexes, Floats
 from services.acoustics.column import Slabs
 from services.numerics.compiled import inline, kernel
 from services.numerics.vector_math import decay, reciprocal, root, size
+from services.work import checkpoint
 
 # Added to u^2, it keeps u from zero, and makes a wave without loss travel away from its source.
 _OUTGOING = -1e-100j
 _BLOCK, _SLABS_BETWEEN_SCALINGS = 512, 4
+# In passes of one wavenumber through one fluid slab: a pass through a solid, and the work between two checkpoints.
+SOLID_COST, _WORK_AT_ONCE = 10, 2**23
 
 # The minors 12, 13, 34, 14 and 23 of the rows (horizontal and vertical displacement, shear and normal stress).
 Minors = tuple[complex, complex, complex, complex, complex]
@@ -75,21 +79,10 @@ def _through_layers(waves: Waves, layers: Slabs, half_space: Slabs) -> State:
         if run.is_solid.any():
             # A fluid below lets the solid slip, and bears no shear.
             minors = minors or [state.w.copy(), 0 * below, 0 * below, -state.p, 0 * below]
-            m12, m13, m34, m14, m23 = minors
-            _climb_solid(
-                waves.k,
-                waves.excess,
-                run.thickness,
-                run.density,
-                run.compression,
-                run.shear,
-                m12,
-                m13,
-                m34,
-                m14,
-                m23,
-                state.growth,
-            )
+            medium = run.thickness, run.density, run.compression, run.shear
+            for own in _in_turn(len(below), SOLID_COST * len(run)):
+                m12, m13, m34, m14, m23 = (minor[own] for minor in minors)
+                _climb_solid(waves.k[own], waves.excess[own], *medium, m12, m13, m34, m14, m23, state.growth[own])
         elif len(run):
             state, minors = climb(waves, run, _as_fluid(state, minors)), None
     return _as_fluid(state, minors)
@@ -98,8 +91,17 @@ def _through_layers(waves: Waves, layers: Slabs, half_space: Slabs) -> State:
 def climb(waves: Waves, fluid: Slabs, state: State) -> State:
     """Carry a state from the base of some fluid slabs to their top."""
     p, w, growth = state.p.copy(), state.w.copy(), state.growth.copy()
-    _climb_fluid(waves.excess, fluid.thickness, fluid.density, fluid.compression, p, w, growth)
+    for own in _in_turn(len(p), len(fluid)):
+        _climb_fluid(waves.excess[own], fluid.thickness, fluid.density, fluid.compression, p[own], w[own], growth[own])
     return State(p, w, growth)
+
+
+def _in_turn(count: int, cost: int) -> Iterator[slice]:
+    """Whole vectors of wavenumbers, with a checkpoint before each lot."""
+    step = max(_WORK_AT_ONCE // max(cost, 1) // 32, 1) * 32
+    for start in range(0, count, step):
+        checkpoint()
+        yield slice(start, start + step)
 
 
 def _as_fluid(state: State, minors: list[Complexes] | None) -> State:

@@ -15,6 +15,7 @@ from services.acoustics.propagator import Waves
 from services.hankel.waves import WaveKernel, transform_on_line
 from services.numerics.estimate import EPSILON, Estimate
 from services.numerics.roots import Boxes, count_zeros
+from services.work import checkpoint
 
 Sample = Callable[[Complexes], Estimate]
 
@@ -101,6 +102,7 @@ class Sommerfeld:
 def _pole_terms(strengths: Complexes, poles: Complexes, k: Complexes) -> Estimate:
     total = Estimate.rounded(np.zeros((len(strengths), len(k)), complex))
     for start in range(0, len(poles), 16):
+        checkpoint()
         pole, strength = poles[start : start + 16, None], strengths[:, start : start + 16]
         shapes = (pole**2 + np.abs(pole) ** 2) / ((k - pole) * (k + pole) * (k * k + np.abs(pole) ** 2))
         total += Estimate(strength @ shapes, 8 * EPSILON * np.abs(strength) @ np.abs(shapes))
@@ -111,6 +113,7 @@ def _mode_sum(strengths: Complexes, poles: Complexes, ranges: Floats) -> Estimat
     total = Estimate.rounded(np.zeros((len(strengths), len(ranges)), complex))
     radii = np.maximum(ranges, 1e-9 / np.abs(poles).max(initial=1))  # The difference is level there.
     for strength, pole in zip(strengths.T, poles, strict=True):
+        checkpoint()
         mode = 0.5j * np.pi * special.hankel1e(0, pole * radii) * np.exp(1j * pole * radii)
         shape = Estimate.rounded(mode, 8 + 2 * abs(pole) * radii) - Estimate.rounded(special.k0(abs(pole) * radii))
         total += shape * strength[:, None]

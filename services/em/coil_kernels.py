@@ -14,7 +14,7 @@ from services.em.lines import Factor, solve_lines
 from services.em.reflection import surface_reflection
 from services.em.single_j1 import layering_and_slope, reflection_and_slope
 from services.em.stack import Media, Stack
-from services.hankel.integrals import Band
+from services.hankel.integrals import Band, sample_in_parts
 from services.numerics.estimate import EPSILON, Estimate
 from services.parameters import Parameters
 
@@ -87,6 +87,9 @@ class CoilKernel:
         return Band.decaying(self.stack.propagation(self.media)[0], self.path, 0, 3, sector)
 
     def sample(self, k: Numbers, rows: Ints) -> Estimate:
+        return sample_in_parts(self._sample, k, rows, len(self.stack.materials) * (4 if self.parameters.count else 1))
+
+    def _sample(self, k: Numbers, rows: Ints) -> Estimate:
         media = self.media if np.array_equal(rows, np.arange(len(self.omega))) else self.media[rows]
         u = k if self.stack.under_air else np.sqrt(k * k + media.gamma2[:, :1])
         exponent = u * self.path[rows, None]

@@ -12,7 +12,7 @@ from services.batches import CHUNK_UNIT, solve_models
 from services.em.coil_kernels import SINGLE_J1_TERMS, TM_TERMS, USUAL_TERMS, CoilKernel
 from services.em.single_j1 import coaxial_half_space
 from services.em.stack import Stack
-from services.em.transforms import require_affordable_waves, wave_transforms
+from services.em.transforms import wave_transforms
 from services.hankel.contours import transform_on_rays
 from services.hankel.engine import Method, Solution, Survey, one_to_one, solve
 from services.hankel.grid import transform_by_trapezoid, transform_on_grid
@@ -24,6 +24,8 @@ from services.reporting import merge
 
 # The rows of the kernel in one chunk of a batch.
 _CHUNK_ROWS = 1024
+# A model whose rows times layers are this many is solved alone, since a whole chunk of them would fill the memory.
+_MOST_SHARED_MEDIA = 2**15
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,16 @@ class Flight:
             parts = [solve(self.survey(stack, models, group), tolerance, method) for group in groups]
             return merge(parts, [(count * np.arange(len(models))[:, None] + group).ravel() for group in groups])
 
-        stack = Stack.of(self.earths[:1])
-        if stack.permittivity.any():
-            require_affordable_waves(len(self.earths) * count, "coils")
-        rows = count * (1 + self.parameters.count // 8)
-        chunk = max(_CHUNK_ROWS // rows // CHUNK_UNIT, 1) * CHUNK_UNIT if stack.is_real and rows < 512 else 1
-        return solve_models(len(self.earths), solver, method, tolerance, chunk)
+        return solve_models(len(self.earths), solver, method, tolerance, self.chunk)
+
+    @property
+    def chunk(self) -> int:
+        """How many models are solved together."""
+        rows = len(self.coils.frequency) * (1 + self.parameters.count // 8)
+        is_small = rows < 512 and rows * len(self.earths.materials) < _MOST_SHARED_MEDIA
+        if not (is_small and Stack.of(self.earths[:1]).is_real):
+            return 1
+        return max(_CHUNK_ROWS // rows // CHUNK_UNIT, 1) * CHUNK_UNIT
 
     def survey(self, stack: Stack, models: Ints, readings: Ints) -> Survey:
         """Some readings of one orientation, over each model of the stack."""

@@ -14,11 +14,11 @@ from services.em import displacement
 from services.em.dipole_survey import solve_fields
 from services.em.sources import is_vertical
 from services.em.stack import EPSILON0, MU0, Stack
-from services.em.transforms import require_affordable_waves
 from services.hankel.engine import Method, Solution
 from services.numerics.tolerance import Tolerance
 from services.parameters import Parameters
 from services.reporting import accuracy_warnings, complex_array, meta_of
+from services.work import checkpoint
 
 UNITS = {"e": "V/m", "h": "A/m"}
 _PER = {"resistivity": " / ohm m", "thickness": " / m"}
@@ -48,11 +48,7 @@ def _respond(request: CsemSurvey, earths: Earths) -> CsemResponse:
         list(dict.fromkeys(request.components)),
         Parameters(request.jacobian, len(earths.materials)),
     )
-    tolerance, stack = tolerance_of(request, components, parameters), Stack.of(earths)
-    if stack.permittivity.any():
-        require_affordable_waves(
-            len(earths) * len(request.frequencies) * len(np.unique(request.receivers.z)), "frequencies"
-        )
+    tolerance = tolerance_of(request, components, parameters)
 
     def solver(models: Ints, method: Method) -> Solution:
         return solve_fields(request, Stack.of(earths[models]), parameters, tolerance, method)
@@ -98,6 +94,7 @@ def _require_smooth_in_thickness(request: CsemSurvey, earths: Earths) -> None:
         return
     is_shared = not np.ptp(earths.thickness, axis=0).any()
     for model in range(1 if is_shared else len(earths)):
+        checkpoint()
         if _would_stretch(request.source, Stack.of(earths[model : model + 1])):
             raise RefusalError(
                 "jacobian" if is_shared else f"models.thickness.{model}",

@@ -18,7 +18,7 @@ from services.numerics.tolerance import Tolerance
 from services.parameters import Parameters
 from services.reporting import complex_array, estimate_of
 
-_STARTS = 9
+STARTS = 9
 _RESISTIVITIES = (1e-2, 1e5)
 
 
@@ -58,7 +58,7 @@ def invert(request: CsemInversion) -> CsemFit:
         return {name: complex_array(each[index], csem.UNITS[name[0]]) for index, name in enumerate(request.fields)}
 
     gains = np.zeros((0, len(observations.values)))
-    fit = sounding.invert(request, Sounding(observations, forward, _RESISTIVITIES, depths, _STARTS, gains), exact)
+    fit = sounding.invert(request, Sounding(observations, forward, _RESISTIVITIES, depths, STARTS, gains), exact)
     return CsemFit.model_construct(
         frequencies=request.frequencies,
         receivers=request.receivers,

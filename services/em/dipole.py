@@ -16,7 +16,7 @@ import numpy as np
 from schemas.numbers import Bools, Floats, Ints, Numbers
 from services.em.lines import Factor, Line, solve_lines
 from services.em.stack import Media, Stack
-from services.hankel.integrals import Band
+from services.hankel.integrals import Band, sample_in_parts
 from services.numerics.estimate import Estimate
 from services.parameters import Parameters
 
@@ -129,6 +129,9 @@ class DipoleKernel:
         return 3 + np.sqrt(len(self.stack.materials)) + phase, self.path
 
     def sample(self, k: Numbers, rows: Ints) -> Estimate:
+        return sample_in_parts(self._sample, k, rows, len(self.stack.materials) * (4 if self.parameters.count else 1))
+
+    def _sample(self, k: Numbers, rows: Ints) -> Estimate:
         responses, (fixed, growing) = self._responses(k, rows), self._rounding
         units = fixed[rows, None] + np.abs(k) * growing[rows, None]
         strength = self.media.impedivity[rows, self.layers[rows, 0]][:, None] if self.is_magnetic else 1

@@ -6,9 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from schemas.base import RefusalError
 from schemas.csem import Component, CsemSurvey, Dipole, Wire
-from schemas.limits import MAX_BATCH_VALUES, MAX_LAYER_PASSES
 from schemas.numbers import Bools, Floats, Ints, Numbers
 from services.em import dipole
 from services.em.dipole import Channel, DipoleKernel
@@ -16,7 +14,7 @@ from services.em.projection import Weights, dipole_weights, direction_of, wire_w
 from services.em.sources import Pairs, is_vertical
 from services.em.stack import Stack
 from services.em.symmetry import Rings
-from services.em.transforms import require_affordable_waves, wave_transforms
+from services.em.transforms import wave_transforms
 from services.em.weak_fields import transform_weak_field
 from services.hankel.contours import transform_on_rays
 from services.hankel.engine import Method, Solution, Survey, solve
@@ -25,10 +23,12 @@ from services.hankel.integrals import Integrals
 from services.numerics.estimate import Estimate
 from services.numerics.tolerance import Tolerance
 from services.parameters import Parameters, shared_size
+from services.work import checkpoint
 
 _TRANSFORMS = (("grid", transform_on_grid), ("lifted_contour", transform_weak_field), ("contour", transform_on_rays))
-_FINENESSES = (1, 2, 4, 16, 64)
-_MAX_REFINED_TERMS = 4_000_000
+FINENESSES = (1, 2, 4, 16, 64)
+# A wire is not cut more finely if its terms, or its kernel's rows times the layers, might then be more than this.
+MAX_REFINED_TERMS = 4_000_000
 
 
 def solve_fields(
@@ -38,14 +38,15 @@ def solve_fields(
     source, points = request.source, request.receivers.points
     if isinstance(source, Dipole):
         return solve(Spread(request, stack, parameters, Pairs.of_dipole(source, points)).survey(), tolerance, method)
-    for fineness in _FINENESSES:
+    for fineness in FINENESSES:
         spread = Spread(request, stack, parameters, Pairs.of_wire(source, stack, points, fineness))
-        solution = solve(spread.survey(), replace(tolerance, rtol=tolerance.rtol / 2), method)
+        survey = spread.survey()
+        solution = solve(survey, replace(tolerance, rtol=tolerance.rtol / 2), method)
         assert solution.integrals is not None
         terms = spread.terms(solution.integrals).value
         error = spread.pairs.quadrature_error(terms, len(points)).reshape(solution.size.shape)
         if (
-            4 * terms.size > _MAX_REFINED_TERMS
+            4 * max(terms.size, survey.integrals.rows.max() * len(stack.materials)) > MAX_REFINED_TERMS
             or not tolerance.missed(2 * (error - solution.values.error), solution.size).any()
         ):
             break
@@ -98,6 +99,7 @@ class Spread:
 
     def terms(self, integrals: Estimate) -> Estimate:
         """What each pair adds, as [component, 1 + derivative, frequency, pair]."""
+        checkpoint()
         shape = (1 + self.parameters.count, len(self.request.frequencies), len(self.pairs.separation))
         by_channel = integrals.reshape(len(self._channels), *shape)
         zero = Estimate(np.zeros(shape, complex), np.zeros(shape))
@@ -126,15 +128,10 @@ class Spread:
         """Pairs at the same two depths share a row."""
         (depths, layers), omega = self._located, 2 * np.pi * self.request.frequencies
         _, first, level = np.unique(depths[:, 0] + 1j * depths[:, 1], return_index=True, return_inverse=True)
-        _limit_terms(
-            len(omega) * len(first), len(omega) * len(level) * len(self._channels), self.stack, self.parameters
-        )
         depths, layers = np.tile(depths[first], (len(omega), 1)), np.tile(layers[first], (len(omega), 1))
         kernel = DipoleKernel(
             self.stack, self._channels, np.repeat(omega, len(first)), depths, layers, self.parameters, self.is_magnetic
         )
-        if self.stack.is_wavelike(kernel.media):
-            require_affordable_waves(len(depths), "receivers")
         return kernel, np.add.outer(len(first) * np.arange(len(omega)), level).ravel()
 
     def _along_receivers(self, field: str) -> Weights:
@@ -148,6 +145,7 @@ class Spread:
         return _nonzero({c: w * (1.0 * (np.abs(w.value) > 4 * w.error)) for c, w in total.items()})
 
     def _along_axis(self, component: str) -> Weights:
+        checkpoint()
         pairs, on_axis = self.pairs, np.abs(self.pairs.separation) < 1e-100
         bearing = np.asarray(np.sign(np.where(on_axis, 1, self.pairs.separation)), complex)
         sign = 1
@@ -195,10 +193,3 @@ class Spread:
 
 def _nonzero(weights: Weights) -> Weights:
     return {channel: weight for channel, weight in weights.items() if weight.value.any()}
-
-
-def _limit_terms(rows: int, integrals: int, stack: Stack, parameters: Parameters) -> None:
-    """A wire's points multiply the work, and how many it has is known only once they are laid out."""
-    passes = rows * (len(stack.materials) + 10) * (10 if parameters.count else 1)
-    if passes > 2 * MAX_LAYER_PASSES or integrals * (1 + parameters.count) > 4 * MAX_BATCH_VALUES:
-        raise RefusalError("receivers", "This survey takes too much work. Split it over several requests.")

@@ -39,7 +39,7 @@ def warnings(
     try:
         without = solve(stack)
         difference = solve(stack.with_displacement()).values - without.values
-    except RefusalError:  # The comparison is too much work, but the request itself has been answered.
+    except RefusalError:  # The comparison is too large, but the request itself has been answered.
         return notice("may change the result by more than 1 %", omega)
     change = (
         (np.abs(difference.value) - difference.error)

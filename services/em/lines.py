@@ -10,6 +10,7 @@ from services.em.recursion import sweep_lines
 from services.em.stack import Media, Stack
 from services.numerics.estimate import EPSILON, Estimate
 from services.parameters import Parameters
+from services.work import checkpoint
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ def solve_lines(
         for group, row in enumerate(first):
             rows = np.flatnonzero(which == group)
             for mode in range(2):
+                checkpoint()
                 sweep = _ReverseSweep(k if len(k) == 1 else k[rows], media[rows], stack, is_tm=mode == 1)
                 found = sweep.slopes(depths[row], layers[row], sealed and mode == 0)
                 slopes[:, mode][:, :, rows] = found[:, parameters.columns]

@@ -26,7 +26,7 @@ from services.numerics.estimate import Estimate
 from services.numerics.tolerance import Tolerance
 from services.reporting import computed_array, estimate_of
 
-_STARTS = 15
+STARTS = 15
 _RESISTIVITIES = (1e-2, 1e5)
 _TRAPEZOID_STEP = 0.3
 
@@ -47,7 +47,7 @@ def invert(request: LoopsInversion) -> LoopsFit:
         return estimate_of(getattr(response, field)), response.warnings
 
     observations = sounding.observations_of(request, data)
-    known = Sounding(observations, _forward(request, field), _RESISTIVITIES, depths, _STARTS, np.zeros((0, len(data))))
+    known = Sounding(observations, _forward(request, field), _RESISTIVITIES, depths, STARTS, np.zeros((0, len(data))))
     fit, unit = sounding.invert(request, known, exact), "S/m" if field == "apparent_conductivity" else "1"
     return LoopsFit.model_validate(
         fit.fields

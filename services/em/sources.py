@@ -6,18 +6,18 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import legendre
 
-from schemas.base import RefusalError
-from schemas.csem import Dipole, Wire
+from schemas.csem import Dipole, Wire, require_few_panels
+from schemas.limits import MAX_WIRE_PANELS
 from schemas.numbers import Complexes, Floats, Ints, Numbers
 from services.em.projection import direction_of
 from services.em.stack import Stack
 from services.numerics.estimate import EPSILON
+from services.work import checkpoint
 
 NODES = 10
 _POINTS, _WEIGHTS = legendre.leggauss(NODES)
 # Turns a panel's terms into its last two Legendre coefficients, which show how well it is resolved.
 _LAST_COEFFICIENTS = (legendre.legvander(_POINTS, NODES - 1) * (np.arange(NODES) + 0.5))[:, -2:]
-_MAX_PAIRS = 500_000
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,12 @@ class Pairs:
         # In map coordinates a node would be rounded to a nanometre, which shows next to the wire.
         origin = source.points[0] * [1, 1, 0]
         receivers = receivers - origin
-        panels = [_panels(start, end, receivers, fineness) for start, end in _pieces(source.points - origin, stack)]
+        panels, count = [], 0
+        for piece in _pieces(source.points - origin, stack):
+            checkpoint()
+            panels.append(_panels(*piece, receivers, fineness))
+            require_few_panels(count := count + len(panels[-1][0]))
         receiver, start, end = (np.concatenate(column) for column in zip(*panels, strict=True))
-        if len(receiver) * NODES > _MAX_PAIRS:
-            raise RefusalError("receivers", "With this wire there are too many. Split them over several requests.")
         half = (end - start)[:, None] / 2
         position = (start[:, None] + half * (1 + _POINTS[:, None])).reshape(-1, 3)
         moment = (source.strength * half * _WEIGHTS[:, None]).reshape(-1, 3)
@@ -98,6 +100,7 @@ def _pieces(points: Floats, stack: Stack) -> list[tuple[Floats, Floats]]:
     """The wire's straight pieces, cut where they cross an interface."""
     pieces: list[tuple[Floats, Floats]] = []
     for start, end in pairwise(points):
+        checkpoint()
         crossed = stack.edges[(stack.edges - start[2]) * (stack.edges - end[2]) < 0]
         shares = np.sort((crossed - start[2]) / (end[2] - start[2])) if len(crossed) else crossed
         pieces += pairwise([start, *(start + share * (end - start) for share in shares), end])
@@ -110,7 +113,7 @@ def _panels(start: Floats, end: Floats, receivers: Floats, fineness: float) -> t
     step, kept = end - start, []
     while len(receiver):
         distance = np.linalg.norm(start + np.outer(low + width / 2, step) - receivers[receiver], axis=1)
-        done = (width * np.linalg.norm(step) * fineness <= distance) | (len(receiver) > _MAX_PAIRS)
+        done = (width * np.linalg.norm(step) * fineness <= distance) | (len(receiver) > MAX_WIRE_PANELS)
         kept.append((receiver[done], start + np.outer(low[done], step), start + np.outer(low[done] + width, step)))
         width /= 2
         receiver, low = np.tile(receiver[~done], 2), np.append(low[~done], low[~done] + width)

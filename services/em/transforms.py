@@ -5,8 +5,6 @@ from typing import Protocol
 
 import numpy as np
 
-from schemas.base import RefusalError
-from schemas.limits import MAX_WAVE_PASSES
 from schemas.numbers import Complexes, Floats, Ints
 from services.em.stack import Media, Stack
 from services.hankel.engine import Transform
@@ -24,15 +22,6 @@ class EmKernel(Kernel, Protocol):
 
     @property
     def path(self) -> Floats: ...
-
-
-def require_affordable_waves(passes: int, field: str) -> None:
-    if passes > MAX_WAVE_PASSES:
-        raise RefusalError(
-            field,
-            f"With permittivity or strong polarisation the limit is {MAX_WAVE_PASSES} frequencies times depths times "
-            f"models, and this has {passes}. Split it over several requests.",
-        )
 
 
 def wave_transforms(kernel: EmKernel, field: str) -> list[tuple[str, Transform]]:

@@ -4,7 +4,6 @@ import numpy as np
 
 from schemas.base import RefusalError
 from schemas.filter_design import CompareRequest, CompareResponse, Comparison, Curves, ExactFields
-from schemas.limits import MAX_COMPARED_POINTS
 from schemas.numbers import Floats, Numbers
 from schemas.results import ComplexArray, Meta, RealArray
 from services.filters.bank import Filter, resolve
@@ -36,13 +35,6 @@ def _require_comparable(filters: list[Filter], target: Target) -> None:
             raise RefusalError(
                 f"filters.{index}", "It has no weights for the target's order. Remove it, or add a pair for its order."
             )
-    points, allowed = sum(len(digital.base) for digital in filters), int(MAX_COMPARED_POINTS / target.effort)
-    if points > allowed:
-        raise RefusalError(
-            "filters",
-            f"They have {points} points in all, and the limit for this target is {allowed}. Compare fewer at a time, "
-            "or give fewer offsets.",
-        )
 
 
 def _comparison(digital: Filter, target: Target, tolerance: float) -> Comparison:

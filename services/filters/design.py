@@ -6,6 +6,7 @@ from schemas.filter_design import Check, DesignRequest, DesignResponse, Search
 from schemas.filters import FilterWeights
 from schemas.numbers import Floats
 from schemas.results import Meta, Notice
+from services import work
 from services.filters.mismatch import mismatch_warnings
 from services.filters.pairs import Pair
 from services.filters.reach import Probe, count_within, reach
@@ -18,7 +19,11 @@ def design(request: DesignRequest) -> DesignResponse:
     target, tolerance = build_target(request.target), request.relative_error
     trials = list_trials(request, target)
     field = np.abs(target.own[0].transform(target.offsets))
-    candidates = [run_trial(trial, request, target) for trial in trials]
+    candidates, job = [], work.current()
+    for trial in trials:
+        job.check()
+        candidates.append(run_trial(trial, request, target))
+        job.progress = len(candidates) / len(trials)
     best = choose(candidates, request.criterion, field, tolerance)
     checks = [_check(pair, best, target.offsets, tolerance) for pair in target.checks]
     return DesignResponse(

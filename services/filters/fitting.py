@@ -9,6 +9,7 @@ from services.filters.damped import solve_damped
 from services.filters.reach import Probe, merit, worst_error
 from services.filters.targets import SMALLEST, Target
 from services.numerics.estimate import EPSILON
+from services.work import checkpoint
 
 _FEWEST_OFFSETS = 60
 _EQUATIONS_PER_WEIGHT = 3
@@ -40,6 +41,7 @@ def fit_weights(base: Floats, order: int, target: Target, tolerance: float) -> F
     fits = []
     low, high, count = 1, len(offsets) + 1, len(offsets)
     while count > low:
+        checkpoint()
         weights = _solve(equations, offsets[:count], tolerance)
         score = merit(worst_error([probe.apply(weights) for probe in probes]), tolerance)
         fits.append((score, weights))

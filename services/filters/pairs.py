@@ -8,6 +8,7 @@ from numpy.polynomial import polynomial
 from scipy.special import factorial
 
 from schemas.numbers import Floats, Numbers
+from services.work import checkpoint
 
 # The reverse Bessel polynomials: (-d / R dR)^n of exp(-gamma R) / R is the nth, at gamma R, times
 # exp(-gamma R) / R^(2n + 1).
@@ -31,8 +32,11 @@ class Pair:
 
     def samples(self, base: Floats, offsets: Floats) -> Numbers:
         """The matrix [offset, abscissa] that turns a filter's weights into its values."""
-        parts = np.array_split(offsets[:, None], 1 + len(base) * len(offsets) // _SAMPLES_AT_ONCE)
-        return np.concatenate([self.kernel(base / part) / part for part in parts])
+        rows = []
+        for part in np.array_split(offsets[:, None], 1 + len(base) * len(offsets) // _SAMPLES_AT_ONCE):
+            checkpoint()
+            rows.append(self.kernel(base / part) / part)
+        return np.concatenate(rows)
 
 
 def point_source(order: int, gamma: complex, height: float, derivative: int = 0) -> Pair:

@@ -1,7 +1,6 @@
 """The trials of a design: each one's filter, and how it does on the target."""
 
 import itertools
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from schemas.base import RefusalError
 from schemas.filter_design import Criterion, DesignRequest, Trial
-from schemas.limits import MAX_DESIGN_WORK, MAX_FILTER_VALUE
+from schemas.limits import MAX_FILTER_VALUE
 from schemas.numbers import Floats
 from services.filters.fitting import fit_weights
 from services.filters.kong import invert_gaussian
@@ -18,8 +17,6 @@ from services.filters.targets import Target
 
 _KONG_SPACINGS = np.arange(1, 81) / 200
 _KONG_C = 3.0
-# Stands for the part of a trial's work that does not grow as the square of its length.
-_OVERHEAD_POINTS = 60
 
 
 @dataclass(frozen=True)
@@ -42,8 +39,8 @@ class Candidate:
         return float((self.error * field)[turn:].max())
 
 
-def list_trials(request: DesignRequest, target: Target) -> list[Trial]:
-    """Every combination of the request's axes, with the spacing varying fastest."""
+def search_axes(request: DesignRequest, target: Target) -> dict[str, Any]:
+    """The request's axes, or else those that suit its method and target."""
     kong = request.method == "kong"
     defaults: dict[str, Any] = {
         "c": [_KONG_C if kong else None],
@@ -51,16 +48,12 @@ def list_trials(request: DesignRequest, target: Target) -> list[Trial]:
         "shift": [0.0] if kong else target.shifts,
         "spacing": _KONG_SPACINGS if kong else np.round(target.spacings / np.sqrt(request.length), 4),
     }
-    given = {name: axis for name in defaults if (axis := getattr(request, name)) is not None}
-    axes = defaults | given
-    count = math.prod(len(axis) for axis in axes.values())
-    allowed = int(MAX_DESIGN_WORK[request.method] / target.effort / (request.length + _OVERHEAD_POINTS) ** 2)
-    if count > allowed:
-        raise RefusalError(
-            max(given, key=lambda name: len(given[name])) if given and count > 1 else "length",
-            f"The search has {count} trials, and the limit for this length and target is {allowed}. Give fewer values "
-            "of `spacing`, `shift`, `asymmetry` or `c`, a shorter filter, or fewer offsets.",
-        )
+    return defaults | {name: axis for name in defaults if (axis := getattr(request, name)) is not None}
+
+
+def list_trials(request: DesignRequest, target: Target) -> list[Trial]:
+    """Every combination of the axes, with the spacing varying fastest."""
+    axes = search_axes(request, target)
     return [Trial(**dict(zip(axes, values, strict=True))) for values in itertools.product(*axes.values())]
 
 

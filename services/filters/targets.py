@@ -50,11 +50,6 @@ class Target:
     def checks(self) -> tuple[Pair, ...]:
         return self.own + self.neighbours
 
-    @property
-    def effort(self) -> float:
-        """The work of one trial over that on Kong's target, and at least 1."""
-        return max(1, len(self.offsets) / len(_KONG_OFFSETS)) * max(1, self.cost / _PLAIN_COST)
-
 
 def build_target(choice: TargetChoice) -> Target:
     match choice:

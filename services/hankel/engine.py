@@ -13,6 +13,7 @@ from services.hankel.digital import apply_adaptive, apply_filter
 from services.hankel.integrals import Integrals
 from services.numerics.estimate import Estimate
 from services.numerics.tolerance import Tolerance
+from services.work import checkpoint
 
 Transform = Callable[[Integrals], Estimate]
 
@@ -103,6 +104,7 @@ def _refine(survey: Survey, tolerance: Tolerance, transforms: Sequence[tuple[str
     size = survey.size(values.value)
     methods, capped = [name], False
     for name, transform in later:
+        checkpoint()
         cells = _cells_of(survey, tolerance.missed(values.error, size))
         if len(cells) == 0:
             break

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from schemas.numbers import Floats
+from schemas.numbers import Floats, Ints
 from services.filters.shifting import TINY_OFFSET, grid_weights
 from services.filters.tables import LAST, STEP, TABLE_ROUNDING
 from services.hankel.integrals import Integrals, Kernel
 from services.numerics.bessel import bessel_j
 from services.numerics.estimate import EPSILON, Estimate
+from services.work import checkpoint
 
 # The grid starts where the terms have fallen to this share of their size at the kernel's lowest feature.
 _SMALLEST_TERM = 1e-17
@@ -18,7 +19,9 @@ _SMALLEST_TERM = 1e-17
 _WEIGHT_ROUNDING = 2 * EPSILON + TABLE_ROUNDING
 
 # The matrices are cut into blocks of this many rows and offsets, which stay in the processor's cache.
-_BLOCK_ROWS, _BLOCK_OFFSETS = 64, 64
+BLOCK_ROWS, _BLOCK_OFFSETS = 64, 64
+# Of the product of all rows and offsets, few may be cells. So they are picked from this many offsets at a time.
+SLAB_OFFSETS = 8 * _BLOCK_OFFSETS
 
 # The steps over which the first terms are checked against the power law that continues them.
 _TAIL_STEPS = 16
@@ -27,6 +30,8 @@ _TAIL_STEPS = 16
 # sector's edge, which are up to 100 times those on the axis.
 _TRAPEZOID_STEP = 0.235
 _TRAPEZOID_POINTS = 24 * np.exp(_TRAPEZOID_STEP * np.arange(-47, 1))
+# It takes this many of a contour's chunks at a time, which is all of a batch's.
+_TRAPEZOID_CHUNKS = 2
 
 
 def transform_on_grid(integrals: Integrals, lowest: float | None = None) -> Estimate:
@@ -50,7 +55,7 @@ def _mend_short_rows(integrals: Integrals, sums: Estimate, start: Floats | float
 
 
 def _transform_in_blocks(integrals: Integrals, extent: tuple[int, int] | None) -> Estimate:
-    rows = max(_BLOCK_ROWS // (len(integrals.kernel.orders) // 16 + 1), 1)
+    rows = max(BLOCK_ROWS // (len(integrals.kernel.orders) // 16 + 1), 1)
     if integrals.rows.max() < rows:
         return _transform_block(integrals, extent)
     order = np.argsort(integrals.rows, kind="stable")
@@ -64,6 +69,13 @@ def transform_by_trapezoid(integrals: Integrals, depths: Floats) -> Estimate:
 
     J has then hardly begun to oscillate when the kernel has died, so a few dozen plain samples are enough.
     """
+    step = _TRAPEZOID_CHUNKS * max(integrals.samples_at_once // len(_TRAPEZOID_POINTS), 1)
+    parts = (slice(start, start + step) for start in range(0, len(integrals), step))
+    sums = Estimate.join([_trapezoid_sums(integrals[cells], depths[cells]) for cells in parts])
+    return _mend_short_rows(integrals, sums, _TRAPEZOID_POINTS[0] / depths)
+
+
+def _trapezoid_sums(integrals: Integrals, depths: Floats) -> Estimate:
     k = _TRAPEZOID_POINTS / depths[:, None]
     samples, orders = integrals.kernel.sample(k, integrals.rows), np.array(integrals.kernel.orders)
     truncation = 100 * np.exp(-2 * np.pi * integrals.kernel.band.sector / _TRAPEZOID_STEP)
@@ -76,7 +88,7 @@ def transform_by_trapezoid(integrals: Integrals, depths: Floats) -> Estimate:
         value = np.vecdot(weights + 0j, chosen.value)
         error = np.vecdot(shares, np.abs(chosen.value)) + np.vecdot(np.abs(weights), chosen.error)
         sums[orders == order] = Estimate(value, error)
-    return _mend_short_rows(integrals, sums, k[:, 0])
+    return sums
 
 
 def _transform_block(integrals: Integrals, extent: tuple[int, int] | None) -> Estimate:
@@ -86,16 +98,36 @@ def _transform_block(integrals: Integrals, extent: tuple[int, int] | None) -> Es
     origin, stop = extent or _extent(integrals)
     k = np.exp(STEP * np.arange(origin, stop))
     parts, rounding = _real_parts(integrals.kernel.sample(k[None], rows), integrals.kernel)
-    orders = np.array(integrals.kernel.orders)
-    sums = np.empty((len(orders), parts.shape[1] + 1, len(rows), len(offsets)))
-    for order in set(integrals.kernel.orders):
+    orders, row = np.array(integrals.kernel.orders), integrals.rows - rows[0]
+
+    def pick(first: int, cells: Ints | slice) -> Floats:
+        slab = offsets[first : first + SLAB_OFFSETS]
+        sums = _products(orders, parts, rounding, slab, origin, k)
+        places = row[cells] * len(slab) + column[cells] - first
+        return np.asarray(sums.reshape(*sums.shape[:2], -1).take(places, axis=2))
+
+    if len(offsets) <= SLAB_OFFSETS:
+        picked = pick(0, slice(None))
+    else:
+        picked, by_column = np.empty((len(orders), parts.shape[1] + 1, len(row))), np.argsort(column, kind="stable")
+        firsts = range(0, len(offsets), SLAB_OFFSETS)
+        groups = np.split(by_column, np.searchsorted(column[by_column], firsts[1:]))
+        for first, cells in zip(firsts, groups, strict=True):
+            picked[..., cells] = pick(first, cells)
+    return Estimate(picked[:, 0] + 1j * picked[:, 1] if parts.shape[1] == 2 else picked[:, 0], picked[:, -1])
+
+
+def _products(orders: Ints, parts: Floats, rounding: Floats, offsets: Floats, origin: int, k: Floats) -> Floats:
+    """The sums as [channel, part, row, offset], with the error as a last part."""
+    sums = np.empty((len(orders), parts.shape[1] + 1, parts.shape[2], len(offsets)))
+    for order in set(orders.tolist()):
+        checkpoint()
         chosen = slice(None) if (orders == order).all() else orders == order
         own_parts, own_rounding = parts[chosen], rounding[chosen]
         for start in range(0, len(offsets), _BLOCK_OFFSETS):
             block = slice(start, start + _BLOCK_OFFSETS)
             sums[chosen, :, :, block] = _weigh(own_parts, own_rounding, *grid_weights(order, offsets[block], origin, k))
-    picked = sums.reshape(*sums.shape[:2], -1).take((integrals.rows - rows[0]) * len(offsets) + column, axis=2)
-    return Estimate(picked[:, 0] + 1j * picked[:, 1] if parts.shape[1] == 2 else picked[:, 0], picked[:, -1])
+    return sums
 
 
 def _offsets_extent(offsets: Floats, lowest: float) -> tuple[int, int]:
@@ -125,7 +157,6 @@ def _real_parts(samples: Estimate, source: Kernel) -> tuple[Floats, Floats]:
 
 
 def _weigh(parts: Floats, rounding: Floats, weights: Floats, moduli: Floats, probe: Floats) -> Floats:
-    """The sums as [channel, part, row, offset], with the error as a last part."""
     flat, shape = parts.reshape(-1, parts.shape[-1]), (*parts.shape[:-1], len(weights))
     aliased = np.abs(flat[:, flat.shape[1] - probe.shape[1] :] @ probe.T).reshape(shape).sum(axis=1, keepdims=True)
     rounded = (rounding.reshape(-1, parts.shape[-1]) @ moduli.T).reshape(aliased.shape)

@@ -1,6 +1,6 @@
 """What the engine asks of a kernel, and the set of integrals that it computes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,9 +8,12 @@ import numpy as np
 
 from schemas.numbers import Floats, Ints, Numbers
 from services.numerics.estimate import Estimate
+from services.work import checkpoint
 
 # Kernel samples held at one time, for each channel. It bounds memory and keeps the work in the cache.
 CHUNK_SAMPLES = 2**15
+# Samples times layers between two checkpoints. The constants of a row take as much room as some samples.
+LAYER_SAMPLES, _ROW_SAMPLES = 2**20, 12
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,20 @@ class Kernel(Protocol):
     def sample(self, k: Numbers, rows: Ints) -> Estimate:
         """f and its rounding as [channel, row, k]. `k` is real or complex, as [row, k] or [1, k]."""
         ...
+
+
+def sample_in_parts(sample: Callable[[Numbers, Ints], Estimate], k: Numbers, rows: Ints, layers: int) -> Estimate:
+    """A kernel's samples, a few at a time if it has many layers, so that neither time nor memory grows with them."""
+    checkpoint()
+    most, width = max(LAYER_SAMPLES // layers // 64, 2) * 64, k.shape[1] + _ROW_SAMPLES
+    if len(rows) * width <= most:
+        return sample(k, rows)
+    if len(rows) == 1:
+        columns = (k[:, start : start + most - 64] for start in range(0, k.shape[1], most - 64))
+        return Estimate.join([sample_in_parts(sample, each, rows, layers) for each in columns])
+    step = max(most // width, 1)
+    parts = (slice(start, start + step) for start in range(0, len(rows), step))
+    return Estimate.join([sample_in_parts(sample, k[own] if len(k) > 1 else k, rows[own], layers) for own in parts], 1)
 
 
 @dataclass(frozen=True)

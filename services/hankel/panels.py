@@ -10,6 +10,7 @@ from scipy import special
 from schemas.numbers import Bools, Complexes, Floats, Ints
 from services.hankel.integrals import Integrals
 from services.numerics.estimate import EPSILON, Estimate
+from services.work import checkpoint
 
 _POINTS = 24
 _NODES, _WEIGHTS = special.roots_legendre(_POINTS)
@@ -103,6 +104,7 @@ def _gauss_in_chunks(integrals: Integrals, panels: Panels) -> tuple[Estimate, Fl
 
 def _gauss(integrals: Integrals, panels: Panels) -> tuple[Estimate, Floats]:
     """Each panel's sum with its rounding, and its truncation error, as [channel, panel]."""
+    checkpoint()
     half = ((panels.end - panels.start) / 2)[:, None]
     k = panels.start[:, None] + half * (1 + _NODES)
     argument = k * integrals.offsets[panels.cell, None]

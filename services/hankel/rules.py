@@ -14,6 +14,7 @@ from schemas.base import RefusalError
 from schemas.numbers import Floats
 from services.hankel.meshes import Mesh, spread
 from services.hankel.sums import envelope_sum
+from services.work import checkpoint
 
 # In radians of the Bessel function: the width of a panel that counts as smooth, and the length of a fade.
 SMOOTH, _FADE = 60, 220
@@ -70,6 +71,7 @@ class Rule:
         right = np.where(place + 1 == self.counts[piece], self.right[piece], np.roll(left, -1))
         label = np.arange(len(left)) * self.mesh.gauss.points * vectors // _CHUNK + left * self.highest // _CHUNK_PHASE
         for panels in np.split(np.arange(len(left)), np.flatnonzero(np.diff(label)) + 1):
+            checkpoint()
             x, weights = (each.ravel() for each in self.mesh.gauss.on(left[panels], right[panels]))
             yield x, weights * self._share(x)
 

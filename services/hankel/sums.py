@@ -13,6 +13,7 @@ from schemas.numbers import Complexes, Floats, Ints, Numbers
 from services.numerics.bessel import bessel_cost, bessel_j
 from services.numerics.chebyshev import Chebyshev
 from services.numerics.estimate import EPSILON, Estimate
+from services.work import checkpoint
 
 _FINEST_TOLERANCE = 1e-14
 
@@ -30,6 +31,7 @@ def direct_sum(order: float, x: Numbers, c: Numbers, k: Floats) -> Numbers:
     for first in range(0, len(x), width):
         part, step = slice(first, first + width), _MATRIX_ENTRIES // width
         for start in range(0, len(k), step):
+            checkpoint()
             sums[:, start : start + step] += c[:, part] @ bessel_j(order, np.outer(x[part], k[start : start + step]))
     return sums
 
@@ -43,6 +45,7 @@ def fast_sum(order: float, x: Numbers, c: Numbers, k: Floats, tolerance: float) 
     terms, k = _terms_needed(order, switch, tolerance), k[by_size]
     sums = np.zeros((len(c), len(k)), np.result_type(x, c))
     for points, wavenumbers, is_far in _blocks(x.real, k, switch):
+        checkpoint()
         block = order, x[points], c[:, points], k[wavenumbers]
         if block[1].size and block[3].size:
             sums[:, by_size[wavenumbers]] += asymptotic_sum(*block, terms, tolerance) if is_far else _smooth_sum(*block)
@@ -100,6 +103,7 @@ def asymptotic_sum(order: float, x: Numbers, c: Numbers, k: Floats, terms: int, 
     weighted, shrink = c / np.sqrt(x), unit / x
     factor = np.exp(-1j * np.pi * (order / 2 + 1 / 4)) / np.sqrt(2 * np.pi * k)
     for coefficient in _expansion(order, terms):
+        checkpoint()
         if is_real:
             total += 2 * coefficient * factor * _execute(plan, weighted)
         else:  # The incoming wave is the conjugate of an outgoing one.

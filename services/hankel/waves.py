@@ -15,6 +15,7 @@ from services.hankel.meshes import PROBED_GAUSS, Mesh, probe_points, unresolved_
 from services.hankel.rules import Rule
 from services.hankel.sums import bands, bessel_sum, envelope_sum
 from services.numerics.estimate import EPSILON, Estimate
+from services.work import checkpoint
 
 # Relative to the kernel: a panel that is this well resolved hides no pole that matters, and may be skipped.
 _RESOLVED = 1e-12
@@ -81,6 +82,7 @@ def _descent(kernel: WaveKernel, offsets: Floats, drop: float) -> Estimate:
     steps = np.arange(16)
     sums = np.empty((len(kernel.orders), len(offsets)), complex)
     for channel, order in enumerate(kernel.orders):
+        checkpoint()
         factors = np.cumprod(np.append(1 / max(order, 1), -1 / (steps[1:] * (steps[1:] + order))))
         moments = terms.value[channel] @ (x[:, None] / drop) ** (2 * steps + order)
         half = drop * offsets / 2
@@ -121,6 +123,7 @@ def _probe(kernel: WaveKernel, left: Floats, right: Floats, drop: float) -> Floa
     x = probe_points(left, right)
     parts = []
     for block in np.array_split(x, x.size * len(kernel.orders) // _PROBED_AT_ONCE + 1):
+        checkpoint()
         samples = kernel.sample(block.ravel() - 1j * drop).reshape(-1, *block.shape)
         slope = np.abs(np.diff(samples.value)).sum(axis=-1) / (block[:, -1] - block[:, 0])
         noise = 4 * samples.error.max(axis=-1) + 16 * EPSILON * block[:, -1] * slope

@@ -50,6 +50,7 @@ class Problem:
         return self.fit_at(x).cost
 
     def fit_at(self, x: Floats) -> "Fit":
+        checkpoint()
         misfit = float(np.square(self.residuals(x)).sum())
         return Fit(x, misfit, misfit + float(np.square(self.penalty @ (x - self.centre)).sum()))
 
@@ -86,6 +87,7 @@ def descend(problem: Problem, start: Floats, evaluations: int = 250, tolerance: 
         return np.concatenate(parts)
 
     def jacobian(step: Floats) -> Floats:
+        checkpoint()
         slope = half * scale * (1 - np.tanh(origin + scale * step) ** 2)
         return np.concatenate([problem.jacobian(parameters(step))[:, free] * slope, penalty * slope, barrier])
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from schemas.numbers import Bools, Complexes, Floats, Ints
 from services.numerics.estimate import EPSILON, Estimate
+from services.work import checkpoint
 
 Logarithm = Callable[[Complexes], Complexes]
 """The logarithm of the function, on any branch. Unlike the function, it does not overflow."""
@@ -54,6 +55,7 @@ def count_zeros(logarithm: Logarithm, boxes: Boxes) -> tuple[Ints, Complexes]:
     longest = np.maximum((high - low).imag / 2, (high - low).real / 1024)
     turns, moments = np.zeros((2, len(boxes)), complex)
     while len(start):
+        checkpoint()
         change, is_sure = _change_along(logarithm, start, end)
         length = np.abs(end - start)
         is_stuck = np.bincount(box, length < 1e-3 * longest[box], len(boxes)) > _MAX_TINY_STEPS

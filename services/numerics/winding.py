@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from schemas.numbers import Complexes, Ints
+from services.work import checkpoint
 
 _FIRST_SAMPLES = 128
 _MAX_SAMPLES = 100_000
@@ -23,6 +24,7 @@ def winding_numbers(functions: Callable[[Complexes], Complexes], corners: Comple
     points = np.append(sides.ravel(), corners[0])
     values = functions(points)
     for _ in range(_MAX_HALVINGS):
+        checkpoint()
         sizes = np.abs(values)
         if len(points) > _MAX_SAMPLES or not ((sizes > 1e-290) & (sizes < 1e290)).all():
             break

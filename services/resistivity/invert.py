@@ -20,8 +20,9 @@ from services.parameters import Parameters
 from services.reporting import estimate_of, real_array
 from services.resistivity.forward import Layout, forward
 from services.resistivity.kernels import Ground
+from services.work import checkpoint
 
-_STARTS = 21
+STARTS = 21
 _FIRST_MODEL = np.zeros(1, np.int64)
 
 
@@ -45,7 +46,7 @@ def invert(request: ResistivityInversion) -> ResistivityFit:
         operator,
         (max(apparent.min() / 1000, 1e-8), min(apparent.max() * 1000, 1e16)),
         lambda _: (spacings.min() / 5, 0.7 * spacings.max()),
-        _STARTS,
+        STARTS,
         np.array([np.isin(np.arange(len(data)), each) for each in segments[:-1]], float).reshape(-1, len(data)),
     )
     fit, unit = sounding.invert(request, known, exact), "ohm" if field == "resistance" else "ohm m"
@@ -94,8 +95,10 @@ class _Operator:
         k = np.exp(STEP * np.arange(origin, LAST - 1 - math.log(layout.offsets.min()) / STEP))
         weights = np.zeros((layout.members.shape[1], len(k)))
         for integrand, factors in zip(layout.integrands, layout.factors.value, strict=True):
-            by_offset = grid_weights(integrand.order, layout.offsets, origin, k)[0] * k**integrand.power
-            weights += (factors[..., None] * by_offset[layout.members]).sum(axis=0)
+            for members, shares in zip(layout.members, factors, strict=True):
+                checkpoint()
+                own = grid_weights(integrand.order, layout.offsets[members], origin, k)[0]
+                weights += shares[:, None] * (own * k**integrand.power)
         weights /= 1 if layout.inverse_factor is None else layout.inverse_factor.value[:, None]
         # The potentials of most arrays cancel at low wavenumbers.
         needed = np.cumsum(np.abs(weights).max(axis=0)) > 1e-11

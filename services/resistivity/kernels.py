@@ -7,7 +7,7 @@ import numpy as np
 
 from schemas.earth import Earths
 from schemas.numbers import Floats, Ints, Numbers
-from services.hankel.integrals import Band
+from services.hankel.integrals import Band, sample_in_parts
 from services.numerics.estimate import EPSILON, Estimate
 from services.parameters import Parameters
 from services.resistivity.transform import resistivity_transform
@@ -95,6 +95,9 @@ class ResistivityKernel:
         return Band.decaying(np.repeat(lowest, self.kinds), np.repeat(2 * thickness[:, 0], self.kinds), 0, 1)
 
     def sample(self, k: Numbers, rows: Ints) -> Estimate:
+        return sample_in_parts(self._sample, k, rows, self.ground.resistivity.shape[1])
+
+    def _sample(self, k: Numbers, rows: Ints) -> Estimate:
         needs_slope = any(integrand.slope is not None for integrand in self.integrands)
         values = self.ground.transform(k, rows // self.kinds, needs_slope or self.parameters.count > 0)
         channels = []

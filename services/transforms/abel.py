@@ -19,7 +19,7 @@ from services.transforms.projection import along, line_rule, project
 from services.transforms.radial import Function, Need, Radial
 from services.transforms.sampled import Sampled
 
-_MAX_INTERVALS = 600
+MAX_INTERVALS = 600
 _MAX_NOISY_SAMPLES = 20_000
 # A panel narrower than this share of its x lies on an edge.
 _STEEP = 2e-4
@@ -123,7 +123,7 @@ def _regularised_inverse(request: AbelRequest, samples: Sampled) -> TransformRes
         "samples.noise",
         "it is too small to weight a fit. Give each sample its real noise (at least 1 for counts), or leave it out.",
     )
-    intervals = min(len(x), _MAX_INTERVALS)
+    intervals = min(len(x), MAX_INTERVALS)
     knots = np.arange(-3, intervals + 4) / intervals
     inner = np.clip(request.at / samples.end, 0, 1)
     design = _projected_basis(knots, x / samples.end) * (samples.end / noise[:, None])

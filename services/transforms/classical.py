@@ -16,9 +16,12 @@ from services.numerics.bessel import bessel_cost
 from services.numerics.estimate import Estimate
 from services.transforms.grids import bessel_zeros
 from services.transforms.radial import Function
+from services.work import checkpoint
 
 # The e-folds of zeros on each side of a logarithmic grid, which keep its periodic copies apart.
 _LOG_PADDING = 20
+# A method's points are not doubled past this much work.
+MOST_TRIAL_WORK = 125_000_000
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ def backsmear(task: Task, points: int) -> Numbers:
     bends = np.diff(slopes, prepend=0)
     values = np.full(len(task.k), even[0])
     for index, k in enumerate(task.k):
+        checkpoint()
         below = knots[: np.searchsorted(knots[:-1], k)]
         values[index] += 2 / np.pi * bends[: len(below)] @ (np.sqrt(k**2 - below**2) - below * np.arccos(below / k))
     return values if np.iscomplexobj(c) else values.real
@@ -77,6 +81,7 @@ def fftlog(task: Task, points: int) -> Numbers:
     x, offset = np.exp(log_x), fft.fhtoffset(step, task.order)
     samples = np.where((x >= task.start) & (x <= task.end), task.g(np.clip(x, task.start, task.end)), 0)
     real, imaginary = fft.fht(np.stack([samples.real, samples.imag]), step, task.order, offset)
+    checkpoint()
     convolved = real + 1j * imaginary if np.iscomplexobj(samples) else real
     return np.asarray(make_interp_spline(offset - log_x[::-1], convolved, 5)(np.log(task.k)) / task.k)
 
@@ -90,15 +95,18 @@ def square_root_projection(f: Function, end: float, points: int) -> Function:
     s, step = np.linspace(0, end**2, points, retstep=True)
     # The first sample is taken just off the axis, where f may be 0 / 0.
     samples = f(np.clip(np.sqrt(s), 1e-4 * np.sqrt(step), end))
+    checkpoint()
     near, far = np.sqrt(np.arange(points - 1)), np.sqrt(np.arange(1, points))
     scale = 2 / 3 * np.sqrt(step) / (near + far) ** 2
     inner = signal.fftconvolve(samples[:-1][::-1], scale * (2 * far + near))
     outer = signal.fftconvolve(samples[1:][::-1], scale * (far + 2 * near))
     projection = np.append((inner + outer)[points - 2 :: -1], 0)
+    checkpoint()
     # The root that a jump at the end leaves is taken out, since no spline can follow it.
     spline = CubicSpline(s, projection - 2 * samples[-1] * np.sqrt(s[-1] - s))
 
     def project(x: Floats) -> Numbers:
+        checkpoint()
         square = np.minimum(x**2, s[-1])
         return np.where(x < end, spline(square) + 2 * samples[-1] * np.sqrt(s[-1] - square), 0)
 
@@ -122,8 +130,9 @@ class Classical:
     takes_zero: bool = True
     is_quadratic: bool = False
 
-    def work(self, task: Task, points: int) -> int:
-        return points * len(task.k) * bessel_cost(task.order, task.k) if self.is_quadratic else points
+    def work(self, order: float, k: Floats, points: int) -> int:
+        """In evaluations of a real J0."""
+        return points * len(k) * bessel_cost(order, k) if self.is_quadratic else points
 
 
 METHODS = {
@@ -139,6 +148,7 @@ def refine(run: Callable[[int], Numbers], trials: list[int], reference: Estimate
     """A method's best result and its number of points, from trials that end once it is within `goal` of the truth."""
     best: tuple[float, Estimate, int] | None = None
     for points in trials:
+        checkpoint()
         values = run(points)
         miss = float((np.abs(values - reference.value) - reference.error).max())
         if best is None or miss < best[0]:

@@ -12,11 +12,14 @@ from services.numerics.estimate import EPSILON
 from services.numerics.expression import Expression
 from services.transforms.radial import Function, Need
 from services.transforms.tails import TAPERED_OCTAVES
+from services.work import checkpoint
 
 # The odd factor keeps round numbers, where functions tend to be singular, off the edges.
 _OCTAVES = 1.0371 * 2.0 ** np.arange(-200, 61)
 _PROBES = np.linspace(0, 1, 257)
 _NEGLIGIBLE = 1e-18
+# Bounds the time between checkpoints, and the temporary arrays of a deeply nested formula.
+_SAMPLES_AT_ONCE = 2**14
 
 _PANELS_PER_OCTAVE, _THOROUGH_PANELS_PER_OCTAVE = 256, 8192
 
@@ -64,6 +67,10 @@ class Formula:
         return bool((unexplained > 1e-7 * np.abs(values).max()).any())
 
     def _raw(self, x: Floats) -> Numbers:
+        checkpoint()
+        if x.size > _SAMPLES_AT_ONCE:
+            parts = np.array_split(x.ravel(), x.size // _SAMPLES_AT_ONCE + 1)
+            return np.concatenate([self._raw(part) for part in parts]).reshape(x.shape)
         return self.expression.slope(x) if self.differentiated else self.expression(x)
 
 

@@ -9,6 +9,7 @@ from schemas.numbers import Floats
 from schemas.results import Meta
 from schemas.transforms import GridRequest, GridResponse
 from services.transforms.windows import Taper
+from services.work import checkpoint
 
 
 def sample_grid(request: GridRequest) -> GridResponse:
@@ -50,6 +51,7 @@ def bessel_zeros(order: float, count: int) -> Floats:
     zeros[: len(bracketed)] = bracketed
     rough = np.arange(count)
     while len(rough):
+        checkpoint()
         value = special.jv(order, zeros[rough])
         step = value / (order / zeros[rough] * value - special.jv(order + 1, zeros[rough]))
         zeros[rough] -= step

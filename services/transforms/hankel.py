@@ -6,7 +6,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from schemas.base import RefusalError, refuse_any
-from schemas.limits import MAX_TRANSFORM_WORK
 from schemas.numbers import Floats, Ints, Numbers
 from schemas.results import Meta, Notice
 from schemas.transforms import HankelRequest, TransformResponse
@@ -22,10 +21,11 @@ from services.numerics.estimate import Estimate
 from services.transforms import classical, diagnosis
 from services.transforms.common import allowed_error, converge, noise_at, read_function, respond, trial_points
 from services.transforms.formula import Formula
-from services.transforms.quadrature import integrate, require_affordable
+from services.transforms.quadrature import integrate
 from services.transforms.radial import Function, Need, Radial
 from services.transforms.sampled import Sampled
 from services.transforms.windows import Taper
+from services.work import checkpoint
 
 _POWER_OF_X = {"watson": 1, "bracewell": 1, "bateman": 0.5, "plain": 0}
 _IS_FAST = {"quadrature": False, "combined": True}
@@ -139,8 +139,7 @@ def _by_classical_method(problem: Problem, mesh: Mesh, reference: Estimate) -> t
     corrections = 2 if request.corrections is None else request.corrections
     task = classical.Task(g, order, float(mesh.edges[0]), end, problem.k, corrections)
     first, *later = trial_points(request)
-    require_affordable(method.work(task, first))
-    trials = [first, *(points for points in later if method.work(task, points) <= MAX_TRANSFORM_WORK / 4)]
+    trials = [first, *(points for points in later if method.work(order, task.k, points) <= classical.MOST_TRIAL_WORK)]
     goal = allowed_error(request, reference)
     return classical.refine(lambda points: _finish(problem, method.run(task, points)), trials, reference, goal)
 
@@ -154,6 +153,7 @@ class _FilterInput:
     band = Band(np.ones(1), np.full(1, np.inf), 1)
 
     def sample(self, k: Numbers, rows: Ints) -> Estimate:
+        checkpoint()
         return Estimate.rounded(self.g(k)[None])
 
 

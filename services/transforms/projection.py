@@ -6,11 +6,13 @@ from scipy import sparse
 from schemas.numbers import Floats, Ints
 from services.hankel.meshes import Gauss, Mesh, spread
 from services.numerics.estimate import EPSILON, Estimate
-from services.transforms.quadrature import require_affordable
 from services.transforms.radial import Function
 from services.transforms.tails import TAPERED_OCTAVES, limit, tapers
+from services.work import checkpoint, expect
 
 _MATRIX_ENTRIES = 2**19
+# One node on one line.
+ENTRY_SECONDS = 6e-9
 
 
 def along(x: Floats, y: Floats) -> Floats:
@@ -20,6 +22,7 @@ def along(x: Floats, y: Floats) -> Floats:
 
 def line_rule(edges: Floats, gauss: Gauss, y: Floats, stop: Ints | int) -> tuple[Floats, sparse.csr_array]:
     """Gauss nodes along each line through the panels before `stop`: their radii, and weights as [line, node]."""
+    checkpoint()
     first = np.maximum(np.searchsorted(edges, y, side="right") - 1, 0)
     counts = np.maximum(stop - first, 0)
     line, place = spread(counts)
@@ -34,7 +37,7 @@ def project(h: Function, mesh: Mesh, y: Floats) -> Estimate:
     """The integral for each y. Its error is infinite where it does not converge."""
     edges = mesh.edges
     x, weights = (each.ravel() for each in mesh.gauss.on(edges[:-1], edges[1:]))
-    require_affordable(len(x) * len(y) / 4, "Ask for fewer.")
+    expect(len(x) * len(y) * ENTRY_SECONDS)
 
     def tapered(radii: Floats) -> np.ndarray:
         return np.asarray(h(radii) * (tapers(radii, edges[-1]) if mesh.is_open else np.ones((1, 1)))).T

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from schemas.base import RefusalError
-from schemas.limits import MAX_TRANSFORM_WORK
 from schemas.numbers import Floats
 from services.hankel.meshes import Mesh
 from services.hankel.rules import SMOOTH, Rule
@@ -12,6 +10,10 @@ from services.numerics.bessel import bessel_cost
 from services.numerics.estimate import Estimate
 from services.transforms.radial import Function
 from services.transforms.tails import limit, tapers
+from services.work import expect
+
+# One real J0 in a sum.
+BESSEL_SECONDS = 3e-8
 
 
 def integrate(
@@ -21,19 +23,13 @@ def integrate(
     groups = bands(k, SMOOTH / np.diff(mesh.edges).max())
     rules = [Rule.of(mesh, order, k[group], "at") for group in groups]
     if fast is False:
-        require_affordable(sum(r.size * len(g) for r, g in zip(rules, groups, strict=True)) * bessel_cost(order, k))
+        terms = sum(rule.size * len(group) for rule, group in zip(rules, groups, strict=True))
+        expect(terms * bessel_cost(order, k) * BESSEL_SECONDS)
     parts = [_sum(integrand, rule, order, k[group], tolerance, fast) for rule, group in zip(rules, groups, strict=True)]
     integrals = Estimate.join(parts)[np.argsort(np.concatenate(groups))]
     if mesh.chirps:  # A wavenumber that the function has yet to reach resonates beyond the mesh.
         integrals.error[k * np.median(np.diff(mesh.edges[-50:])) > 3] = np.inf
     return integrals
-
-
-def require_affordable(work: float, remedy: str = "Ask for fewer, or use method 'auto'.") -> None:
-    if work > MAX_TRANSFORM_WORK:
-        raise RefusalError(
-            "at", f"This takes {work:.2g} evaluations, and the limit is {MAX_TRANSFORM_WORK:g}. {remedy}"
-        )
 
 
 def _sum(integrand: Function, rule: Rule, order: float, k: Floats, tolerance: float, fast: bool | None) -> Estimate:

@@ -13,6 +13,7 @@ from schemas.numbers import Floats, Numbers
 from schemas.transforms import Samples
 from services.hankel.meshes import Gauss, Mesh
 from services.transforms.radial import Need
+from services.work import checkpoint
 
 _DEGREES = (1, 3, 5, 7)
 # The first rule is right to rounding. The second, which many samples try first, is right to _QUICK_ERROR.
@@ -87,6 +88,7 @@ class Sampled:
 
     def basis(self, x: Floats) -> sparse.csr_array:
         """The spline's basis functions as [x, coefficient]."""
+        checkpoint()
         return BSpline.design_matrix(np.clip(x, self.start, self.end), self.spline.t, self.spline.k, extrapolate=True)
 
     def deviation(self, responses: Floats) -> Floats:
@@ -115,6 +117,7 @@ def _best_spline(x: Floats, y: Numbers) -> tuple[BSpline, Floats]:
     """
     splines = []
     for degree in [degree for degree in _DEGREES if degree < len(x)] if len(x) > 3 else range(len(x)):
+        checkpoint()
         with contextlib.suppress(np.linalg.LinAlgError):  # The spacing can be too wild for a high degree.
             splines.append(make_interp_spline(x, y, degree))
     if len(splines) == 1:

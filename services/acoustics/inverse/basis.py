@@ -13,11 +13,12 @@ from scipy.interpolate import BSpline
 from schemas.numbers import Bools, Complexes, Floats
 from services.acoustics.inverse.track import Track
 from services.hankel.meshes import Gauss, spread
+from services.work import checkpoint
 
 _GAUSS = Gauss(points=8, radians=7)
 # The evanescent waves end where they have decayed by this many e-folds between the source and the receiver.
-_DECAY = 16
-_SAMPLES_AT_ONCE = 64
+DECAY = 16
+SAMPLES_AT_ONCE = 64
 
 
 def wavenumbers_along(path: Floats) -> tuple[Floats, Complexes]:
@@ -39,7 +40,7 @@ class Basis:
     @staticmethod
     def suiting(track: Track, intervals: int) -> "Basis":
         """Knots as close as the aperture resolves, but no more than `intervals`, most of them at low angles."""
-        deepest = np.arcsinh(_DECAY / track.heights.min())
+        deepest = np.arcsinh(DECAY / track.heights.min())
         grid = np.append(np.linspace(-deepest, 0, 2000)[:-1], np.linspace(0, np.pi / 2, 2000))
         middles = (grid[1:] + grid[:-1]) / 2
         # Resonances and critical angles lie near grazing. Steep waves see only a smooth interference.
@@ -94,8 +95,9 @@ class Basis:
         """The Sommerfeld integral of each spline at each sample's own range and heights, as [sample, spline]."""
         fields = np.empty((len(track.ranges), len(self)), complex)
         reach = -1.0
-        for start in range(0, len(fields), _SAMPLES_AT_ONCE):
-            ranges, heights = (each[start : start + _SAMPLES_AT_ONCE] for each in (track.ranges, track.heights))
+        for start in range(0, len(fields), SAMPLES_AT_ONCE):
+            checkpoint()
+            ranges, heights = (each[start : start + SAMPLES_AT_ONCE] for each in (track.ranges, track.heights))
             if ranges[-1] > reach:
                 reach = min(1.15 * ranges[-1] + 300, track.ranges[-1])
                 k, q, weights = self._rule(reach, track.heights.max())

@@ -75,7 +75,7 @@ class Inversion:
             return self.request.method
         if not self.track.is_level:
             return "least_squares"
-        if not least_squares.is_affordable(self.track):
+        if not least_squares.is_quick(self.track):
             return "hankel"
         errors = (
             each.error[self.track.covers(self.path) | (self.path < 0)]
@@ -121,6 +121,7 @@ def invert(request: InvertRequest) -> InvertResponse:
             "source_strength", "The field is far from that of such a source. Give the source's strength."
         )
     inversion = Inversion(request, track)
+    peaks = inversion.procedure.peaks() if track.is_level else None  # Before the fit, since it may be refused.
     method = "specular" if request.method == "specular" else inversion.exact_method
     estimate, covered = inversion.specular() if method == "specular" else inversion.exact, inversion.covered
     ignorance = np.where(inversion.path < 0, _EVANESCENT_IGNORANCE, 1)
@@ -138,7 +139,7 @@ def invert(request: InvertRequest) -> InvertResponse:
         reflection=phasors(request, reflection, "1"),
         green=phasors(request, reflection * _plane_wave(track, q), "m"),
         covered=covered,
-        peaks=real_array(inversion.procedure.peaks() * track.k0, "1/m") if track.is_level else None,
+        peaks=None if peaks is None else real_array(peaks * track.k0, "1/m"),
         ranges=track.as_given(track.ranges) / track.k0,
         magnitude=np.abs(request.pressure),
         residual_phase=in_convention(request, 1j * np.degrees(track.as_given(track.residual_phase))).imag,

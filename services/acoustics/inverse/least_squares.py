@@ -11,20 +11,20 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.linalg import blas, lapack
 
-from schemas.base import RefusalError
 from schemas.numbers import Bools, Complexes, Floats
 from services.acoustics.inverse import noise as noise_of
 from services.acoustics.inverse.basis import Basis, wavenumbers_along
 from services.acoustics.inverse.track import Track
 from services.numerics.estimate import Estimate
+from services.work import checkpoint
 
-_INTERVALS, _MAX_INTERVALS, _REFINEMENTS = 420, 1300, 2
-_MAX_ENTRIES = 30_000_000
+INTERVALS, MAX_INTERVALS, _REFINEMENTS = 420, 1300, 2
+MAX_ENTRIES = 30_000_000
 # A third difference above this, and above its own error, shows detail that is too fine for the knots.
 _ROUGH = 0.1
 # Noise gives a plane wave a power of 1 on average, and this much once in 400,000.
 _COHERENT = 13
-_MAX_TERMS, _MAX_SAMPLES = 6e8, 40_000
+QUICK_TERMS, QUICK_SAMPLES = 6e8, 40_000
 _MIN_ROUNDS, _MAX_ROUNDS, _STEPS_IN_A_ROUND = 3, 6, 3
 _CHECKED_SAMPLES = 600
 _BLOCK = 4096
@@ -57,24 +57,23 @@ class Fit:
 
     def reflected(self) -> Estimate:
         """The fitted reflected field at the samples."""
-        blocks = np.array_split(self.fields, len(self.fields) // _BLOCK + 1)
+        blocks = np.array_split(self.fields, len(self.fields) // _CHECKED_SAMPLES + 1)
         variance = np.concatenate([_dense_sandwich(block, self.covariance) for block in blocks])
         return Estimate(self.fields @ self.coefficients, np.sqrt(variance))
 
 
-def is_affordable(track: Track) -> bool:
-    terms = len(track.ranges) * Basis.suiting(track, _INTERVALS).nodes(float(track.ranges.mean()))
-    return len(track.ranges) <= _MAX_SAMPLES and terms <= _MAX_TERMS
+def is_quick(track: Track) -> bool:
+    """Whether the fit is worth trying when the transform would also do."""
+    terms = len(track.ranges) * Basis.suiting(track, INTERVALS).nodes(float(track.ranges.mean()))
+    return len(track.ranges) <= QUICK_SAMPLES and terms <= QUICK_TERMS
 
 
 def fit(track: Track) -> Fit:
-    if not is_affordable(track):
-        raise RefusalError("ranges", "There are too many, or they reach too far. Thin them, or use method 'hankel'.")
     noise = noise_of.from_roughness(track) if track.noise is None else np.hypot(track.noise, noise_of.floor(track))
-    result = _fit_on(track, Basis.suiting(track, _INTERVALS), noise)
+    result = _fit_on(track, Basis.suiting(track, INTERVALS), noise)
     for _ in range(_REFINEMENTS):
         finer = result.basis.refined(
-            track, result.is_rough | _is_missed(track, result), min(_MAX_INTERVALS, _MAX_ENTRIES // len(noise))
+            track, result.is_rough | _is_missed(track, result), min(MAX_INTERVALS, MAX_ENTRIES // len(noise))
         )
         if len(finer) < len(result.basis) + 15:
             break
@@ -88,6 +87,7 @@ def _is_missed(track: Track, fitted: Fit) -> Bools:
     k, q = wavenumbers_along(fitted.basis.middles)
     power = np.zeros(len(k))
     for stretch in np.array_split(np.arange(len(residual)), min(len(residual) // 150 + 1, 12)):
+        checkpoint()
         waves = np.exp(-1j * (np.outer(k, track.ranges[stretch]) + np.outer(q.real, track.heights[stretch])))
         power = np.maximum(power, np.abs(waves @ residual[stretch]) ** 2 / len(stretch))
     return power > _COHERENT
@@ -117,6 +117,7 @@ def _normal_equations(fields: Complexes, data: Complexes, noise: Floats) -> tupl
     """The upper triangle of A^H A, and A^H data, with each row over its noise."""
     normal = np.zeros((fields.shape[1],) * 2, complex, order="F")
     for start in range(0, len(fields), _BLOCK):
+        checkpoint()
         rows = slice(start, start + _BLOCK)
         normal += blas.zherk(1, (fields[rows].conj() / noise[rows, None]).T)
     return normal, ((data / noise**2).conj() @ fields).conj()
@@ -126,6 +127,7 @@ def _solve(
     normal: Complexes, projected: Complexes, roughness: sparse.csr_array, prior: Floats
 ) -> tuple[Complexes, Complexes]:
     """The posterior mean and covariance."""
+    checkpoint()
     precision = normal + (roughness.T @ roughness.multiply(1 / prior[:, None])).toarray()
     diagonal = np.diag_indices_from(precision)
     precision[diagonal] = precision[diagonal] * (1 + 1e-13) + 1 / _VAGUE
@@ -163,4 +165,5 @@ def _sandwich(rows: sparse.csr_array, covariance: Complexes) -> Floats:
 
 
 def _dense_sandwich(rows: Complexes, covariance: Complexes) -> Floats:
+    checkpoint()
     return np.asarray(np.maximum(np.einsum("ni,ni->n", rows @ covariance, rows.conj()).real, 0))

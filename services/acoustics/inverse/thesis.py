@@ -14,6 +14,7 @@ from services.acoustics.sommerfeld import spherical_wave
 from services.hankel.meshes import Gauss
 from services.hankel.sums import bessel_sum, fourier_sum
 from services.numerics.estimate import Estimate
+from services.work import checkpoint
 
 _GAUSS = Gauss(points=16, radians=16)
 _MAX_PHASE = 3e5
@@ -28,6 +29,12 @@ def _window(name: str, share: Floats) -> Floats:
     return np.asarray(np.sin(np.pi / 2 * np.clip((1 - share) / taper, 0, 1)) ** 2)
 
 
+def require_short(track: Track, highest: float) -> None:
+    """Its rule is held whole, and the peaks that it finds are part of the result."""
+    if track.ranges[-1] * (1 + highest) > _MAX_PHASE:
+        raise RefusalError("ranges", "They span too many wavelengths. Leave out the farthest, or check the units.")
+
+
 @dataclass(frozen=True)
 class Procedure:
     """The procedure for wavenumbers up to `highest`."""
@@ -39,8 +46,7 @@ class Procedure:
     def __post_init__(self) -> None:
         if len(self.track.lines) > 1:
             raise RefusalError("receiver_height", "'hankel' takes one receiver. Invert each alone, or use 'auto'.")
-        if self.track.ranges[-1] * (1 + self.highest) > _MAX_PHASE:
-            raise RefusalError("ranges", "They span too many wavelengths. Leave out the farthest, or check the units.")
+        require_short(self.track, self.highest)
 
     def reflection(self, k: Floats, q: Complexes, window: str) -> Estimate:
         """V.1 eq. 2 and V.2 eq. 3. The error adds the noise, the interpolation, the aperture and any varying height."""
@@ -114,6 +120,7 @@ class Procedure:
         nodes = np.maximum(self._nodes, 0 if self._starts_near else ranges[0])
 
         def at_nodes(values: Numbers, degree: int) -> Numbers:
+            checkpoint()
             return make_interp_spline(
                 np.append(-ranges[mirrored], ranges), np.append(values[mirrored], values), degree
             )(nodes)
@@ -135,6 +142,7 @@ class Procedure:
         few = np.linspace(k.min(), k.max(), 200) if len(k) > 200 else k
         deviation = np.empty(len(few))
         for index, each in enumerate(few):
+            checkpoint()
             # Each of J0's two waves gets the noise that the spline passes at its distance from the carrier.
             beats = (np.array([[-each], [each]]) - track.ranges / track.direct_path) * steps
             response = np.sinc(beats / (2 * np.pi)) ** 4 * 3 / (2 + np.cos(beats))

@@ -159,7 +159,6 @@ def test_the_surface_is_silent_and_says_so():
         ({"model": ocean.waveguide(shear_speed=1600)}, "layers.0.shear_speed.*less than 1558"),
         ({"model": ocean.waveguide(speed_bottom=1900)}, "speed_bottom.*half-space"),
         ({"model": ocean.waveguide() | {"water": PROFILE | {"depth": 120}}}, "profile.*span the water"),
-        ({"frequency": 1e7, "ranges": 1e5}, "ranges.*work that is allowed"),
     ],
 )
 def test_refusals(change, message):
