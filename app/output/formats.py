@@ -1,7 +1,7 @@
 """The formats in which a response is written. A new one is a row of `FORMATS`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
@@ -17,6 +17,7 @@ from schemas.filters import FilterDetail
 from schemas.inversion import EarthFit
 from schemas.results import Result
 from services.filters.text import design_origin, write_filter
+from services.work import Cost
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,13 @@ class Format:
     is_text: bool = True
     """Whether it is worth compressing."""
     holds_warnings: bool = False
+
+    def added_to(self, work: Cost) -> Cost:
+        """An operation's cost covers JSON. A table repeats the axes in every row, and is the largest of the rest."""
+        if self is JSON:
+            return work
+        seconds = work.seconds + self.seconds + 1e-8 * work.kept
+        return replace(work, seconds=seconds, bytes=max(work.bytes, 1.5 * work.kept))
 
 
 def _libdlf(answer: Answer) -> bytes:

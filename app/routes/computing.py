@@ -1,7 +1,5 @@
 """One POST route for each operation."""
 
-from dataclasses import replace
-
 from fastapi import APIRouter, Request, Response
 
 from app import openapi, problems
@@ -27,8 +25,7 @@ async def _answer(operation: Operation, request: Request) -> Response:
         call = operation.prepare(body, query)
         if jobs.is_preferred(request):
             return jobs.accept(request, operation, body, query, delivery, call)
-        cost = replace(call.cost, seconds=call.cost.seconds + delivery.format.seconds)
-        return Step(cost, lambda: delivery.respond(call.answer()))
+        return Step(delivery.format.added_to(call.cost), lambda: delivery.respond(call.answer()))
 
     async with service.bodies.read(request) as body:
         return await service.dispatcher.answer(request, Step(operation.reading_cost(body), prepare))

@@ -139,7 +139,8 @@ def _offsets(source: Dipole | Wire, receivers: Receivers) -> tuple[str, Floats]:
         distance = np.hypot(north, east)
         is_ring = np.ptp(distance) < 1e-3 * distance.max()
         return ("Azimuth (degrees)", np.degrees(np.arctan2(east, north))) if is_ring else ("Offset (m)", distance)
-    return label, axes[label]
+    is_distance = np.array_equal(axes[label], np.hypot(north, east))
+    return "Offset (m)" if is_distance else label, axes[label]
 
 
 def _sweep(result: CsemResponse | CsemFit, label: str, offsets: Floats, kinds: dict[str, Fields]) -> Sweep:
