@@ -1,9 +1,13 @@
 """What every schema shares: strictness, broadcasting, and the way to refuse a request."""
 
+from collections.abc import Collection
+from itertools import islice
 from typing import Any, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, model_validator
+
+_MOST_UNKNOWN = 30
 
 
 class RefusalError(ValueError):
@@ -21,10 +25,23 @@ class RefusalError(ValueError):
         return type(self), (self.field, self.message)
 
 
+def with_few_unknown(given: Any, known: Collection[str]) -> Any:
+    """An object that is refused just the same. Each unknown field makes an error, which takes a kilobyte."""
+    if not isinstance(given, dict) or len(given) <= _MOST_UNKNOWN:
+        return given
+    unknown = islice((name for name in given if name not in known), _MOST_UNKNOWN)
+    return {name: given[name] for name in (*known, *unknown) if name in given}
+
+
 class Schema(BaseModel):
     """A JSON object with no unknown fields."""
 
     model_config = ConfigDict(extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_few_faults(cls, given: Any) -> Any:
+        return given if cls.model_config["extra"] == "allow" else with_few_unknown(given, cls.__pydantic_fields__)
 
 
 class Readings(Schema):

@@ -1,11 +1,11 @@
 """Fitting a layered earth to a resistivity, loop-loop or CSEM sounding."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
-from pydantic import Discriminator, Field, StrictBool, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, StrictBool, Tag, model_validator
 
-from schemas.base import RefusalError, Schema, refuse_any
+from schemas.base import RefusalError, Schema, refuse_any, with_few_unknown
 from schemas.csem import Component, CsemGeometry, Fields, Receivers
 from schemas.data import Data, one_for_each
 from schemas.earth import Above, Earth, Layer, Material, Resistivity
@@ -179,11 +179,15 @@ class LoopsInversion(Inversion):
         return self
 
 
+def _few_components(given: Any) -> Any:
+    return with_few_unknown(given, get_args(Component))
+
+
 class CsemInversion(Inversion, CsemGeometry):
     """The fields of one source."""
 
-    fields: dict[Component, Data] = Field(
-        min_length=1, description="The data (V/m or A/m) of each component, as `re` and `im` of [frequency][receiver]."
+    fields: Annotated[dict[Component, Data], Field(min_length=1), BeforeValidator(_few_components)] = Field(
+        description="The data (V/m or A/m) of each component, as `re` and `im` of [frequency][receiver]."
     )
 
     @model_validator(mode="after")

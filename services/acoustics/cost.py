@@ -63,7 +63,7 @@ def field(request: FieldRequest) -> Cost:
         seconds += _PASS_SECONDS * min(common.MOST_REFINING_WORK / 8, 30 * layout.nodes * ranges)
     at_once = min(pairs, 32)
     samples = min(2 * layout.nodes * at_once, 2**17)
-    mesh = min(layout.nodes / 20 + 100 * count, 600_000) * (600 + 100 * at_once)
+    mesh = min(2000 + 30 * count + layout.sources.max() + layout.receivers.max(), 600_000) * (600 + 100 * at_once)
     grid = ranges * (300 * at_once + 120 * parts * min(pairs, 32 + heights) + 40 * heights + len(layout.legs))
     working = 12e6 + 300 * samples + mesh + grid + 200 * parts * values + _slab_bytes(column)
     if is_hybrid:

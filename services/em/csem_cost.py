@@ -28,6 +28,8 @@ _LAYER_SECONDS = (2.5e-8, 6e-7)
 _WEAK = 12
 # Above about this frequency times resistivity, some fields are solved again with displacement currents.
 _PROBED = 3000
+# The resistivity (ohm m) that sets the shortest skin depth of an earth that is not yet known.
+_SEA = 0.3
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class _Survey:
         sample = 1e-7 + layers * _LAYER_SECONDS[is_derived]
         channels = quantities * self._channels
         rows, cells = frequencies * pairs.levels, frequencies * pairs.count
-        return Load(rows, cells, pairs.offsets, channels, layers, sample, 100 * is_derived)
+        return Load(rows, cells, pairs.offsets, channels, layers, sample, 100 * is_derived, integral_bytes=60)
 
     @property
     def _channels(self) -> int:
@@ -84,7 +86,7 @@ class _Survey:
         """The bytes of the media, of each pair's weights, and of the terms that they make."""
         terms = load.cells * len(self.components) * load.channels / self._channels
         weights = pairs.count * (400 + 80 * len(self.components))
-        return MEDIUM_BYTES * load.rows * (load.layers + 1) + weights + 100 * terms
+        return MEDIUM_BYTES * load.rows * (load.layers + 1) + weights + 80 * terms
 
     def overhead(self, pairs: _Pairs, load: Load) -> float:
         """The seconds that Python takes over a model. Derivatives are swept for each pair of depths in turn."""
@@ -100,9 +102,12 @@ def forward(request: CsemRequest | CsemBatch) -> Cost:
     method, interfaces = Method.chosen(request.filter), np.append(0, np.cumsum(earths.thickness[0]))
     pairs, distances = _Pairs.of(request, interfaces), _distances(request)
     load = survey.load(pairs, layers, quantities)
-    finest_pairs = _finest(survey, pairs, interfaces, layers, quantities)
+    radians = wave_radians(earths, request.frequencies, float(distances.max()))
+    skin = skin_depth(earths.resistivity.min(), request.frequencies).min()
+    shortest = skin if radians is None else min(skin, distances.max() / radians)
+    finest_pairs = _finest(survey, pairs, interfaces, shortest, layers, quantities)
     finest = survey.load(finest_pairs, layers, quantities)
-    if (radians := wave_radians(earths, request.frequencies, float(distances.max()))) is None:
+    if radians is None:
         refined = max(refined_share(request.rtol, method), _weak_share(request, earths, distances))
         seconds, held = load.seconds(_GRID, refined, method), finest.bytes(method)
     else:
@@ -113,7 +118,7 @@ def forward(request: CsemRequest | CsemBatch) -> Cost:
     repeats = 1 if isinstance(request.source, Dipole) else 1.5 if request.rtol > 1e-10 else 5
     values = models * len(request.frequencies) * len(distances) * len(survey.components) * quantities
     held = costs.side_by_side(models) * (held + survey.beside_engine(finest, finest_pairs))
-    working = max(held, PROBE_BYTES) + 170 * values + models * (1500 + 32 * layers)
+    working = max(held + 32 * values, PROBE_BYTES + 150 * values) + models * (1500 + 32 * layers)
     numbers = costs.COMPLEX * values + 5 * len(distances) + len(request.frequencies)
     seconds = models * repeats * (seconds + survey.overhead(pairs, load)) + 1e-7 * values
     if request.frequencies.max() * earths.resistivity.max() > _PROBED:
@@ -136,21 +141,23 @@ def invert(request: CsemInversion) -> Cost:
             for load in loads
         )
 
-    finest = _finest(survey, pairs, interfaces, layers, 2 * layers)
+    finest = _finest(survey, pairs, interfaces, skin_depth(_SEA, request.frequencies).min(), layers, 2 * layers)
     load = survey.load(finest, layers, 2 * layers)
     held = max(load.bytes(Method()), load.wave_bytes(1000) * is_wavelike) + survey.beside_engine(load, finest)
     data = 2 * len(request.fields) * len(request.frequencies) * len(request.receivers.z)
     return inversion_cost(request, data, csem_invert.STARTS, step_seconds, held, "receivers")
 
 
-def _finest(survey: _Survey, first: _Pairs, interfaces: Floats, layers: int, quantities: int) -> _Pairs:
-    """The most pairs into which a wire may come to be cut."""
-    if not isinstance(survey.geometry.source, Wire):
+def _finest(survey: _Survey, first: _Pairs, interfaces: Floats, skin: float, layers: int, quantities: int) -> _Pairs:
+    """The most pairs into which a wire may come to be cut, if the field changes over no less than `skin` (m)."""
+    geometry = survey.geometry
+    if not isinstance(geometry.source, Wire):
         return first
-    last, most = (
-        _Pairs.of(survey.geometry, interfaces, FINENESSES[-1]),
-        MAX_REFINED_TERMS / len(survey.geometry.frequencies),
-    )
+    # A fineness of 4 is right to rounding, unless a panel is still longer than that.
+    is_long = np.linalg.norm(np.diff(geometry.source.points, axis=0), axis=1).max() > 2 * skin
+    needed = max(_distances(geometry).max() / (2 * skin) * is_long, 4)
+    last = _Pairs.of(geometry, interfaces, next((each for each in FINENESSES if each >= needed), FINENESSES[-1]))
+    most = MAX_REFINED_TERMS / len(geometry.frequencies)
     count = max(first.count, min(last.count, most / len(survey.components) / quantities))
     return _Pairs(count, min(max(first.levels, min(last.levels, most / (layers + 1))), count), count, first.pieces)
 

@@ -40,7 +40,7 @@ def forward(request: LoopsRequest | LoopsBatch) -> Cost:
     seconds, held = _solving(request, method, load)
     held = costs.side_by_side(chunks) * (held + MEDIUM_BYTES * load.rows * (layers + 1))
     working = max(held, PROBE_BYTES + _sweep_bytes(layers, 20_000))
-    working += 170 * values * (1 + quantities) + 32 * (models + chunk) * layers
+    working += 130 * values * (1 + quantities) + 32 * (models + chunk) * layers
     probes = min(readings, 6) * (coils.frequency.max() > _PROBED_FREQUENCY)
     seconds = chunks * (seconds + 1e-3 + 3e-6 * layers) + 1e-7 * values * quantities + probes * (3e-3 + 5e-5 * layers)
     numbers = values * (costs.COMPLEX * (1 + quantities) + costs.REAL) + 6 * readings
@@ -99,8 +99,8 @@ def invert(request: LoopsInversion) -> Cost:
             return readings * (2e-2 + 2e-3 * layers)
         return 1e-4 + wavenumbers * layers * (frequencies * _DERIVED_SECONDS + 3e-9 * readings)
 
-    # The operator's wavenumbers span the separations, which are at most 14 decades, and 7 more.
-    longest = 800 if wavenumbers == _GRID else 150
+    # The operator's wavenumbers span the lengths, and six decades more.
+    longest = 16 * (15 + math.log((coils.separation + paths).max() / coils.separation.min()))
     operator = longest * (100 * readings + 32 * layers * (readings + frequencies + 4))
     exact = Load(readings, readings, readings, 6 * layers if is_wavelike else 2, layers, 0, 100 * is_wavelike)
     held = exact.wave_bytes(_INVERTED_RADIANS) if is_wavelike else max(exact.bytes(Method()), PROBE_BYTES)

@@ -33,6 +33,8 @@ class Load:
     """For one wavenumber through every layer."""
     layer_bytes: float = 0
     """What the kernel holds for one wavenumber in one layer."""
+    integral_bytes: float = 100
+    """One integral with its error, and the copies that are made as it is refined and assembled."""
 
     @property
     def _breadth(self) -> int:
@@ -88,4 +90,4 @@ class Load:
 
     @property
     def _cells_bytes(self) -> float:
-        return self.cells * (120 + 100 * self.channels)
+        return self.cells * (120 + self.integral_bytes * self.channels)

@@ -29,7 +29,8 @@ def direct_sum(order: float, x: Numbers, c: Numbers, k: Floats) -> Numbers:
     sums = np.zeros((len(c), len(k)), np.result_type(x, c))
     width = min(max(len(x), 1), 2**12)
     for first in range(0, len(x), width):
-        part, step = slice(first, first + width), _MATRIX_ENTRIES // width
+        # A high order takes microseconds for each entry.
+        part, step = slice(first, first + width), _MATRIX_ENTRIES // width // (1 if order <= 2 else 4)
         for start in range(0, len(k), step):
             checkpoint()
             sums[:, start : start + step] += c[:, part] @ bessel_j(order, np.outer(x[part], k[start : start + step]))

@@ -26,7 +26,7 @@ def inversion_cost(
     count = _unknown_layers(request, min(_USUAL, data // 2 + 1))
 
     def step(layers: int) -> float:
-        return 2e-4 + step_seconds(known + layers) + 1e-8 * data * (known + layers) + 2e-9 * data * layers**2
+        return 2e-4 + step_seconds(known + layers) + 1e-8 * data * (known + layers + 4) + 2e-9 * data * layers**2
 
     def search(layers: int) -> float:
         return sum((14 * (starts if n <= 7 else starts / 4) + 30) * step(n) for n in range(2, layers + 1))

@@ -119,8 +119,9 @@ class Layering:
             out = np.concatenate([out, out[0] * self.sounding.gains]) * self.factors(x)
         return out[0], out[1:]
 
-    @cached_property
+    @property
     def problem(self) -> Problem:
+        """Not kept: it refers to this object, and the cycle would hold the sounding's arrays long after its end."""
         observations, gains = self.sounding.observations, len(self.sounding.gains)
         lower, upper = np.hstack([np.log(self.limits), np.outer([-1, 1], np.full(gains, _GAIN_BOUND))])
         return Problem(

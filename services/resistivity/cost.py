@@ -1,6 +1,7 @@
 """What a resistivity sounding takes, forwards and backwards."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,7 +40,8 @@ def forward(request: ResistivityRequest | ResistivityBatch) -> Cost:
     chunk = models_at_once(models, method, 1 if kinds > 1 else _largest_chunk(readings * quantities))
     is_derived = has_slope or quantities > 1
     sample = layers * _LAYER_SECONDS[is_derived]
-    load = Load(chunk * kinds, chunk * offsets, offsets, quantities * (1 + is_ideal), layers, sample, 60 * is_derived)
+    channels = quantities * (1 + is_ideal)
+    load = Load(chunk * kinds, chunk * offsets, offsets, channels, layers, sample, 60 * is_derived, integral_bytes=45)
     chunks, values = math.ceil(models / chunk), models * readings * quantities
     seconds = chunks * (3e-4 + load.seconds(_GRID, refined_share(request.rtol, method), method))
     working = costs.side_by_side(chunks) * (load.bytes(method) + 32 * chunk * layers)
@@ -58,7 +60,8 @@ def invert(request: ResistivityInversion) -> Cost:
 
     # The operator's wavenumbers span the array's, which are at most 20 decades, and 13 more.
     operator = 40 * 1200 * (readings + 4 * layers)
-    return inversion_cost(request, readings, STARTS, step_seconds, operator + exact, "array")
+    cost = inversion_cost(request, readings, STARTS, step_seconds, operator + exact, "array")
+    return replace(cost, seconds=cost.seconds + 1.5e-5 * offsets)
 
 
 def _largest_chunk(values: int) -> int:

@@ -46,7 +46,7 @@ class _Function:
             count, is_noisy = len(samples.x), samples.noise is not None
             nodes, end = 6 * count + 600, min(request.extent or np.inf, float(samples.x[-1]))
             setup = 3e-3 + count * (8e-6 if is_noisy else 2e-6)
-            held = 30e6 + count * (4000 if is_noisy else 1200)
+            held = 45e6 + count * (4000 if is_noisy else 1200)
             return _Function(nodes, 8 * count + 600, 1e-7, setup, held, end, count * is_noisy)
         assert request.expression is not None
         expression = parse_expression(request.expression, "expression")
@@ -54,7 +54,7 @@ class _Function:
         seconds = 1e-8 + expression.cost * (8e-9 if expression.is_complex else 3e-9)
         nodes = _NODES[oscillates * (1 + (request.extent is None))]
         setup, most = 3e-3 + (_PROBES + 2 * nodes) * seconds, 2**20 if oscillates else 2**15
-        return _Function(nodes, most, seconds, setup, 45e6, request.extent or np.inf)
+        return _Function(nodes, most, seconds, setup, 56e6, request.extent or np.inf)
 
 
 def hankel(request: HankelRequest) -> Cost:
@@ -76,7 +76,7 @@ def hankel(request: HankelRequest) -> Cost:
         trials = [first, *(n for n in later if method.work(request.order, request.at, n) <= classical.MOST_TRIAL_WORK)]
         tried = [first, *(points for points in trials[1:] if points <= _USUAL_POINTS)]
         seconds += sum(method.work(request.order, request.at, n) * BESSEL_SECONDS + n * 3e-6 for n in tried)
-        working += 400 * max(trials)
+        working += 520 * max(trials)
     elif request.method in ("filter", "adaptive"):
         digital = Method.chosen(request.filter or GRID_FILTER).filter
         assert digital is not None
@@ -93,7 +93,7 @@ def abel(request: AbelRequest) -> Cost:
         return _with_result(request, seconds, working)
     seconds = function.setup_seconds + function.nodes * 1e-6
     seconds += count * (function.nodes * ENTRY_SECONDS + 150 * function.seconds)
-    working = function.bytes + 15e6 + 150 * function.most_nodes + 700 * count
+    working = function.bytes + 150 * function.most_nodes + 700 * count
     if function.noisy_samples:
         lines = min(count, max(1e6 / function.noisy_samples, 24))
         seconds += lines * (5e-4 + 1e-6 * function.noisy_samples)

@@ -4,7 +4,11 @@ import copy
 import json
 
 import pytest
+from pydantic import ValidationError
 
+from app.validation import InvalidRequestError, validate
+from schemas.earth import Models
+from schemas.inversion import CsemInversion
 from tests.support import earth
 
 MODEL = earth([20, 500], [10])
@@ -86,3 +90,17 @@ def test_a_body_past_the_limit_is_refused(client, content):
 def test_a_refusal_does_not_echo_the_body(client):
     request = changed(VALID["loops"], "coils.separation", [-1] * 50_000) | {"x" * 10_000: 1}
     assert len(client.post("/v1/loops/forward", json=request).content) < 1500
+
+
+def test_a_table_of_too_many_numbers_is_refused_before_they_are_checked():
+    with pytest.raises(InvalidRequestError, match="over 5000000 numbers"):
+        validate(Models, {"resistivity": [["no number"] * 1000] * 5001})
+
+
+@pytest.mark.parametrize("place", ["body", "layer", "fields"])
+def test_a_flood_of_unknown_fields_makes_few_errors(place):
+    flood = dict.fromkeys(map(str, range(50_000)), 1)
+    body = {"body": flood, "layer": {"overburden": [flood]}, "fields": {"fields": flood}}[place]
+    with pytest.raises(ValidationError) as refusal:
+        CsemInversion.model_validate(body)
+    assert 30 <= refusal.value.error_count() < 100
