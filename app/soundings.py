@@ -16,7 +16,8 @@ from schemas.problem import Fault
 from schemas.reading import ReadResult
 from schemas.results import Meta, Notice, Result
 from schemas.soundings import Failure, Fits, Soundings
-from services import cores
+from services.batches import spread_within_memory
+from services.costs import side_by_side
 from services.work import Cost, StoppedError, checkpoint
 
 _LOG = logging.getLogger("sommerfeld")
@@ -84,13 +85,13 @@ def _validated_bytes(node: Any) -> int:
 
 
 def cost_of_all(cost: Callable[[Any], Cost], requests: list[BaseModel | Failure]) -> Cost:
-    """Every core holds one sounding's work, and every request and result is held to the end."""
+    """A few soundings work at one time, and every request and result is held to the end."""
     costs = []
     for request in requests:
         checkpoint()
         with suppress(RefusalError):  # That sounding will fail alone, for the same reason.
             costs.append(_FAILURE if isinstance(request, Failure) else cost(request))
-    working = sum(sorted(each.bytes - each.kept for each in costs)[-cores.count() :])
+    working = side_by_side(len(requests), max((each.bytes - each.kept for each in costs), default=0))
     kept = sum(each.kept for each in costs)
     return Cost(sum(each.seconds for each in costs), working + kept, "soundings", kept)
 
@@ -98,7 +99,7 @@ def cost_of_all(cost: Callable[[Any], Cost], requests: list[BaseModel | Failure]
 def invert_each(
     service: Callable[..., Result], requests: list[BaseModel | Failure], kind: type[Fits[Any]], read: ReadResult | None
 ) -> Fits[Any]:
-    fits = cores.spread(partial(_attempt, service), requests, holds_lock=True)
+    fits = spread_within_memory(partial(_attempt, service), requests, holds_lock=True)
     _require_a_survivor(fits)
     methods = dict.fromkeys(fit.meta.method for fit in fits if isinstance(fit, Result))
     return kind.model_construct(

@@ -1,12 +1,13 @@
 """Many models on every core, in chunks, with results that do not depend on how they are shared out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from schemas.numbers import Ints
-from services import cores
+from services import cores, work
+from services.cores import Chunk, Outcome
 from services.hankel.engine import Method, Solution
 from services.numerics.tolerance import Tolerance
 from services.reporting import merge
@@ -16,6 +17,21 @@ Solver = Callable[[Ints, Method], Solution]
 
 # Chunks are whole multiples of this, so that BLAS takes every model through the same instructions.
 CHUNK_UNIT = 64
+
+
+def spread_within_memory(
+    function: Callable[[Chunk], Outcome], chunks: Sequence[Chunk], holds_lock: bool = False
+) -> list[Outcome]:
+    """As `cores.spread`, in rounds if the work has no memory for a chunk on every core."""
+    job = work.current()
+    if job.mapper is not None or job.chunks_at_once >= cores.count():
+        return cores.spread(function, chunks, holds_lock)
+    outcomes, step = list[Outcome](), int(job.chunks_at_once)
+    for start in range(0, len(chunks), step):
+        with replace(job).running():  # A round's progress is not that of the whole.
+            outcomes += cores.spread(function, chunks[start : start + step], holds_lock)
+        job.progress = len(outcomes) / len(chunks)
+    return outcomes
 
 
 def models_at_once(count: int, method: Method, chunk: int) -> int:
@@ -46,4 +62,4 @@ def solve_models(count: int, solver: Solver, method: Method, tolerance: Toleranc
             methods, capped = tuple(dict.fromkeys(methods + alone.methods)), capped or alone.refinement_capped
         return Solution(values, size, methods, solution.filter, refinement_capped=capped)
 
-    return merge(cores.spread(solve_chunk, range(0, count, chunk)))
+    return merge(spread_within_memory(solve_chunk, range(0, count, chunk)))

@@ -44,6 +44,8 @@ class Work:
     """The share of its chunks that are done."""
     mapper: Mapper | None = None
     """What runs its chunks, if not this machine's cores."""
+    chunks_at_once: float = math.inf
+    """How many of its chunks its cost has allowed memory for."""
 
     @contextmanager
     def running(self) -> Iterator[None]:

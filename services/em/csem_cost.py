@@ -117,7 +117,7 @@ def forward(request: CsemRequest | CsemBatch) -> Cost:
     # A wire is cut more finely for a tight tolerance.
     repeats = 1 if isinstance(request.source, Dipole) else 1.5 if request.rtol > 1e-10 else 5
     values = models * len(request.frequencies) * len(distances) * len(survey.components) * quantities
-    held = costs.side_by_side(models) * (held + survey.beside_engine(finest, finest_pairs))
+    held = costs.side_by_side(models, held + survey.beside_engine(finest, finest_pairs))
     working = max(held + 32 * values, PROBE_BYTES + 150 * values) + models * (1500 + 32 * layers)
     numbers = costs.COMPLEX * values + 5 * len(distances) + len(request.frequencies)
     seconds = models * repeats * (seconds + survey.overhead(pairs, load)) + 1e-7 * values

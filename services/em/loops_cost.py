@@ -38,7 +38,7 @@ def forward(request: LoopsRequest | LoopsBatch) -> Cost:
     chunks, values = math.ceil(models / chunk), models * readings
     load = _load(request, method, chunk)
     seconds, held = _solving(request, method, load)
-    held = costs.side_by_side(chunks) * (held + MEDIUM_BYTES * load.rows * (layers + 1))
+    held = costs.side_by_side(chunks, held + MEDIUM_BYTES * load.rows * (layers + 1))
     working = max(held, PROBE_BYTES + _sweep_bytes(layers, 20_000))
     working += 130 * values * (1 + quantities) + 32 * (models + chunk) * layers
     probes = min(readings, 6) * (coils.frequency.max() > _PROBED_FREQUENCY)

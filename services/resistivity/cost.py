@@ -44,7 +44,7 @@ def forward(request: ResistivityRequest | ResistivityBatch) -> Cost:
     load = Load(chunk * kinds, chunk * offsets, offsets, channels, layers, sample, 60 * is_derived, integral_bytes=45)
     chunks, values = math.ceil(models / chunk), models * readings * quantities
     seconds = chunks * (3e-4 + load.seconds(_GRID, refined_share(request.rtol, method), method))
-    working = costs.side_by_side(chunks) * (load.bytes(method) + 32 * chunk * layers)
+    working = costs.side_by_side(chunks, load.bytes(method) + 32 * chunk * layers)
     working += 130 * values + 32 * models * layers + 400 * readings
     numbers = costs.REAL * (values + models * readings) + 8 * readings
     return costs.total(seconds, working, numbers, "models" if earths.is_batch else "array")

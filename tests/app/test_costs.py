@@ -3,6 +3,7 @@
 import gc
 import gzip
 import json
+import threading
 import time
 import tracemalloc
 from contextlib import contextmanager, suppress
@@ -17,6 +18,8 @@ from app.serving.admission import Admission
 from app.settings import Settings
 from app.validation import InvalidRequestError
 from schemas.base import RefusalError
+from services import cores
+from services.batches import spread_within_memory
 from services.work import OverdueError, StoppedError, Work
 from tests.services import random_requests
 from tests.support import earth
@@ -221,3 +224,34 @@ def test_an_inversion_lets_go_of_its_arrays_without_waiting_for_the_collector():
             assert tracemalloc.get_traced_memory()[0] < peak() / 10
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize(
+    ("path", "changes"),
+    [
+        ("resistivity/batch", {"models": {"resistivity": [[1, 2, 3]] * 20_000, "thickness": [1, 2]}}),
+        ("loops/invert", {"soundings": [{}] * 100}),
+    ],
+)
+def test_more_cores_do_not_get_a_request_refused(monkeypatch, path, changes):
+    monkeypatch.setattr(cores, "count", lambda: 64)
+    with (work := Work()).running():
+        Admission(Settings()).admit(prepare(f"/v1/{path}", example(f"/v1/{path}", **changes)).cost)
+    assert 1 < work.chunks_at_once < 64
+
+
+def test_no_more_chunks_run_at_once_than_the_cost_allowed_for(monkeypatch):
+    monkeypatch.setattr(cores, "count", lambda: 8)
+    running, together = set(), threading.Barrier(3, timeout=60)
+
+    def company(chunk):
+        running.add(chunk)
+        together.wait()
+        seen = sorted(running)
+        together.wait()
+        running.remove(chunk)
+        return seen
+
+    with (work := Work(chunks_at_once=3)).running():
+        assert spread_within_memory(company, range(6)) == [[0, 1, 2]] * 3 + [[3, 4, 5]] * 3
+    assert work.progress == 1

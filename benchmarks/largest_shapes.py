@@ -1,0 +1,224 @@
+"""For each route, the shapes of request that take the most memory for their time."""
+
+import numpy as np
+
+from schemas.limits import MAX_AXIS_LENGTH as AXIS
+from schemas.limits import MAX_MODELS
+
+BOTH = ["resistivity", "thickness"]
+DIPOLE = {"type": "electric", "position": [0, 0, 50], "azimuth": 30, "dip": 20}
+WIRE = {"type": "wire", "points": [[-50, 0, 50], [50, 0, 50]]}
+BOTTOM = [{"thickness": 10, "speed": 1494, "density": 1500}, {"speed": 1700, "density": 2000}]
+OPEN_WATER = {"water": {"speed": 1540}, "layers": BOTTOM}
+WAVEGUIDE = {"water": {"speed": 1540, "depth": 1000}, "layers": BOTTOM}
+
+
+def axis(start, stop, count):
+    return {"start": start, "stop": stop if count > 1 else start, "count": count, "spacing": "log"}
+
+
+def earth(count):
+    layers = [{"resistivity": 30 + 17 * (index % 5), "thickness": 200 / count} for index in range(count - 1)]
+    return {"layers": [*layers, {"resistivity": 100}]}
+
+
+def earths(count, layers):
+    resistivity = np.random.default_rng(0).integers(10, 100, (count, layers))
+    return {"resistivity": resistivity, "thickness": [10] * (layers - 1)}
+
+
+def coils(separation=8, frequency=900, height=0):
+    return {"orientation": "hcp", "separation": separation, "frequency": frequency, "height": height}
+
+
+def line(count, source=DIPOLE, frequencies=1):
+    receivers = {"x": axis(300, 3000, count), "y": 70, "z": 60}
+    return {"source": source, "receivers": receivers, "frequencies": axis(0.1, 0.2, frequencies)}
+
+
+def parts(values):
+    return {"re": values.real.copy(), "im": values.imag.copy()}
+
+
+def sounding(layers):
+    ab2 = np.geomspace(2, 2000, 5000)
+    array = {"type": "schlumberger", "ab2": ab2, "mn2": 0.5}
+    return {"array": array, "apparent_resistivity": 50 + 30 * np.tanh(np.log(ab2 / 50)), "layers": layers}
+
+
+def loop_sounding(count):
+    conductivity = np.linspace(0.01, 0.012, count)
+    pairs = coils(axis(0.3, 4, count), axis(1e3, 3e3, count))
+    return {"coils": pairs, "apparent_conductivity": conductivity, "layers": "smooth"}
+
+
+def csem_sounding(count):
+    x = np.geomspace(300, 3000, count)
+    return line(count) | {"fields": {"ex": parts(10 * (1 - 0.01j) / x[None] ** 3)}, "layers": 1}
+
+
+def track(count, method, end):
+    ranges, k = np.linspace(0, end, count), 2 * np.pi * 220 / 1500
+    direct, image = np.hypot(ranges, 10), np.hypot(ranges, 14)
+    pressure = np.exp(1j * k * direct) / direct + np.exp(1j * k * image) / image / 3
+    heights = {"source_height": 12, "receiver_height": 2, "grazing_angles": axis(1, 89, AXIS)}
+    return {
+        "frequency": 220,
+        "water_speed": 1500,
+        "ranges": ranges,
+        "pressure": parts(pressure),
+        "method": method,
+    } | heights
+
+
+def heights(model, frequency, receivers):
+    return {"model": model, "frequency": frequency, "source_height": 20, "receiver_heights": axis(1, 15, receivers)}
+
+
+def bottom_fit(count):
+    estimate = {"frequency": 220, "water_speed": 1540, "grazing_angles": axis(40, 89, count)}
+    layers = [BOTTOM[0], BOTTOM[1] | {"speed": {"min": 1600, "max": 1900}}]
+    return {"estimate": estimate | {"reflection": parts(np.full(count, 0.3 + 0j))}, "model": {"layers": layers}}
+
+
+def samples(count):
+    x = np.linspace(0, 30, count)
+    return {"x": x, "y": parts(np.exp(-x * x / 40 + 0.1j * x)), "noise": 0.01}
+
+
+def long_filters(count):
+    weights = {"base": np.geomspace(1e-6, 1e6, 4096), "j0": np.full(4096, 1e-3), "j1": np.full(4096, 1e-3)}
+    return {"filters": [weights] * count, "target": {"offsets": axis(100, 15000, 1000)}}
+
+
+def table(header, row, count):
+    return "\n".join([header, *(row.format(index) for index in range(1, count + 1))]).encode()
+
+
+# The route, a name, a request of a given size, and a size beyond which no request is admitted or none is larger.
+SHAPES = [
+    (
+        "/v1/resistivity/forward",
+        "100,000 readings, derivatives of {} layers",
+        lambda n: {
+            "model": earth(n),
+            "array": {"type": "dipole_dipole", "a": axis(1, 300, AXIS), "n": 3},
+            "jacobian": BOTH,
+        },
+        20,
+    ),
+    (
+        "/v1/resistivity/batch",
+        "100,000 models of 50 layers, {} readings",
+        lambda n: {"models": earths(MAX_MODELS, 50), "array": {"type": "wenner", "a": axis(1, 300, n)}},
+        40,
+    ),
+    (
+        "/v1/loops/forward",
+        "100,000 pairs, derivatives of {} layers",
+        lambda n: {"model": earth(n), "coils": coils(axis(1, 30, AXIS)), "jacobian": BOTH},
+        20,
+    ),
+    (
+        "/v1/loops/forward",
+        "1000 layers, {} frequencies",
+        lambda n: {"model": earth(1000), "coils": coils(frequency=axis(10, 900, n), height=30)},
+        AXIS,
+    ),
+    (
+        "/v1/loops/batch",
+        "100,000 models, {} pairs",
+        lambda n: {"models": earths(MAX_MODELS, 2), "coils": coils(axis(1, 30, n))},
+        40,
+    ),
+    (
+        "/v1/csem/forward",
+        "{} receivers, derivatives of 3 layers",
+        lambda n: line(n) | {"model": earth(3), "jacobian": BOTH},
+        AXIS,
+    ),
+    ("/v1/csem/forward", "a wire, {} receivers", lambda n: line(n, WIRE, 2) | {"model": earth(2)}, AXIS),
+    ("/v1/csem/batch", "{} models, 20,000 receivers", lambda n: line(20_000) | {"models": earths(n, 2)}, 40),
+    ("/v1/resistivity/invert", "5000 readings, smooth", lambda _: sounding("smooth"), 1),
+    (
+        "/v1/resistivity/invert",
+        "{} soundings that share 5000 readings",
+        lambda n: sounding(1) | {"soundings": [{}] * n},
+        400,
+    ),
+    ("/v1/loops/invert", "{} pairs, smooth", loop_sounding, 500),
+    ("/v1/csem/invert", "{} receivers", csem_sounding, 5000),
+    (
+        "/v1/acoustics/reflection",
+        "{} angles",
+        lambda n: {"model": OPEN_WATER, "frequency": 220, "grazing_angles": axis(1, 89, n)},
+        AXIS,
+    ),
+    ("/v1/acoustics/modes", "1000 m of water at {} Hz", lambda n: {"model": WAVEGUIDE, "frequency": n}, 20_000),
+    (
+        "/v1/acoustics/green",
+        "100,000 angles, {} receivers",
+        lambda n: heights(WAVEGUIDE, 220, n) | {"grazing_angles": axis(1, 89, AXIS)},
+        10,
+    ),
+    (
+        "/v1/acoustics/field",
+        "hybrid, 32 receivers, {} ranges",
+        lambda n: heights(OPEN_WATER, 220, 32) | {"ranges": axis(1, 2000, n), "method": "hybrid"},
+        31_250,
+    ),
+    (
+        "/v1/acoustics/field",
+        "a moving source, {} ranges",
+        lambda n: heights(OPEN_WATER, 220, 1) | {"ranges": axis(1, 2000, n), "source_height": axis(10, 30, n)},
+        AXIS,
+    ),
+    ("/v1/acoustics/invert", "{} samples, least squares", lambda n: track(n, "least_squares", 400), AXIS),
+    ("/v1/acoustics/invert", "100,000 samples to {} m", lambda n: track(AXIS, "hankel", n), 160_000),
+    ("/v1/acoustics/fit", "{} angles", bottom_fit, 5000),
+    (
+        "/v1/acoustics/plan",
+        "{} angles",
+        lambda n: {
+            "frequency": 220,
+            "water_speed": 1500,
+            "source_height": 9,
+            "receiver_height": 1,
+            "grazing_angles": axis(1, 89, n),
+        },
+        AXIS,
+    ),
+    (
+        "/v1/transforms/hankel",
+        "{} noisy samples, 2^20 points",
+        lambda n: {"samples": samples(n), "at": axis(0.1, 100, AXIS), "method": "projection_slice", "points": 2**20},
+        AXIS,
+    ),
+    (
+        "/v1/transforms/abel",
+        "the inverse of {} noisy samples",
+        lambda n: {"samples": samples(n), "at": axis(0.1, 29, AXIS), "direction": "inverse"},
+        20_000,
+    ),
+    ("/v1/transforms/grid", "{} zeros", lambda n: {"kind": "bessel_zeros", "extent": n - 2, "bandwidth": np.pi}, AXIS),
+    (
+        "/v1/filters/design",
+        "a fit of {} points at 1000 offsets",
+        lambda n: {"length": n, "spacing": 0.05, "shift": 1, "target": {"offsets": axis(100, 15000, 1000)}},
+        301,
+    ),
+    ("/v1/filters/compare", "{} filters of 4096 points at 1000 offsets", long_filters, 2),
+    (
+        "/v1/resistivity/read",
+        "{} rows of 20 soundings",
+        lambda n: table("site,AB/2" + ",VES1" * 20, "{},3" + ",5" * 20, n),
+        5000,
+    ),
+    (
+        "/v1/loops/read",
+        "{} rows of 18 readings",
+        lambda n: table("x,y," + ",".join(f"HCP1f{1000 + i}h0 (mS/m)" for i in range(18)), "{},0" + ",21.5" * 18, n),
+        MAX_MODELS - 1,
+    ),
+    ("/v1/acoustics/read", "{} rows", lambda n: table("Range (m),TL (dB),Phase (deg)", "{},41.2,35.0", n), AXIS),
+]
