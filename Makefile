@@ -11,6 +11,7 @@ test: .venv/with-test
 	$(BIN)/pytest
 
 # The OpenAPI document against its committed copy and a running service, and the container's two files.
+# `make contract FUZZ_EFFORT=15 FUZZ_SEED=2` searches for longer, along other lines.
 contract: .venv/with-contract
 	$(BIN)/pytest tests/contract
 

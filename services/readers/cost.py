@@ -12,7 +12,10 @@ _XLS_CELL, _XLSX_CELL = 6, 15
 
 
 def file_cost(file: bytes) -> Cost:
-    """The time is that of an ordinary table. The memory is that of the worst, with a sounding in every cell."""
+    """The time is that of an ordinary table. The memory is that of the worst, with a sounding in every cell.
+
+    It includes what `/invert` takes to turn the soundings into requests.
+    """
     if len(file) > MAX_FILE_BYTES:
         return Cost(0)  # It is refused unread.
     return _workbook_cost(file) if workbooks.is_workbook(file) else _text_cost(file)
@@ -42,4 +45,4 @@ def _table_bytes(rows: int, cells: int, characters: int) -> float:
     """A loop table may have a sounding in each row, and a resistivity sheet a smaller one in each cell."""
     soundings = max(4000 * min(rows, cells, MAX_MODELS), 2500 * min(cells, MAX_MODELS))
     filled = min(SPARE_CELLS + MOST_FILLING * cells, MAX_TABLE_CELLS)
-    return 5e6 + soundings + 1000 * rows + 130 * filled + 12 * characters
+    return 5e6 + soundings + 1000 * rows + 130 * filled + 80 * cells + 12 * characters

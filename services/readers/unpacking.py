@@ -22,12 +22,13 @@ _LONGEST_NAME = 100
 
 
 class Allowance(NamedTuple):
-    """What the sheets may hold between them, and the memory (bytes) for unpacking them."""
+    """What the sheets may hold between them, and the memory (bytes) and processor time for unpacking them."""
 
     rows: int
     cells: int
     characters: int
     memory: int
+    seconds: int
 
 
 def _unpack(file: bytes, wanted: str | None, allowance: Allowance) -> Iterator[Any]:
@@ -94,17 +95,18 @@ def _refuse(field: str, message: str) -> NoReturn:
     sys.exit()
 
 
-def _confine(memory: int) -> None:
-    """Only Linux holds a process to this limit, which leaves out the libraries' code."""
+def _confine(allowance: Allowance) -> None:
+    """Only Linux holds a process to the limit on memory, which leaves out the libraries' code."""
     if sys.platform == "linux":
         import resource
 
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        with suppress(ValueError):  # The limit is lower already.
-            resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
+        kinds = (resource.RLIMIT_CORE, resource.RLIMIT_DATA, resource.RLIMIT_CPU)
+        for kind, most in zip(kinds, (0, allowance.memory, allowance.seconds), strict=True):
+            with suppress(ValueError):  # The limit is lower already.
+                resource.setrlimit(kind, (most, most))
 
 
 if __name__ == "__main__":
     _wanted, _allowed = json.loads(sys.argv[1]), Allowance(*json.loads(sys.argv[2]))
-    _confine(_allowed.memory)
+    _confine(_allowed)
     sys.stdout.writelines(json.dumps(each) + "\n" for each in _unpack(sys.stdin.buffer.read(), _wanted, _allowed))

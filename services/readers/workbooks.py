@@ -52,8 +52,9 @@ def allowance(size: int) -> unpacking.Allowance:
     return unpacking.Allowance(
         rows=min(10_000 + size // 10, MAX_TABLE_ROWS),
         cells=min(100_000 + size // 4, MAX_TABLE_CELLS),
-        characters=min(500_000 + 4 * size, MAX_FILE_BYTES),
+        characters=min(300_000 + 4 * size, MAX_FILE_BYTES),
         memory=min(40_000_000 + 60 * size, 900_000_000),
+        seconds=3 + size // 200_000,
     )
 
 

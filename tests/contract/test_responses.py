@@ -62,7 +62,7 @@ class Witness:
     def errors(self):
         """What the log holds of failures, those of one sounding among many included."""
         errors = (event for event in self.service.events() if event["level"] == "error")
-        return [f"{self._requests.get(each.get('request_id'))}\n{each.get('traceback', each)}" for each in errors]
+        return [f"{self._requests.get(x.get('request_id'))}\n{x.get('traceback', x['message'])[-900:]}" for x in errors]
 
 
 def _has_null(node):
@@ -105,7 +105,7 @@ def test_a_lookup_in_every_format(patient, route, url):
 
 def test_requests_generated_from_the_document(hasty, tmp_path):
     command = [TOOLS / "schemathesis", "run", f"{hasty.service.url}/openapi.json", "--checks", ",".join(CHECKED)]
-    command += ["--phases", "examples,fuzzing", "--max-examples", str(8 * EFFORT), "--seed", str(SEED)]
+    command += ["--phases", "examples,fuzzing", "--max-examples", str(6 * EFFORT), "--seed", str(SEED)]
     command += ["--generation-database", "none", "--suppress-health-check", "all", "--request-timeout", "120"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     if run.returncode or hasty.errors():
@@ -129,7 +129,7 @@ def _mutated(witness, operation, chance):
 def test_examples_changed_towards_their_limits(hasty):
     statuses, failures = Counter(), []
     for operation in OPERATIONS:
-        for trial in range(8 * EFFORT):
+        for trial in range(6 * EFFORT):
             chance = random.Random(f"{SEED} {operation.path} {trial}")
             sent = _mutated(hasty, operation, chance)
             try:

@@ -75,6 +75,13 @@ def test_a_cell_far_out_in_an_xls_workbook_does_not_abort_the_process():
         read_sheet(xls(SHEET).replace(last, far))
 
 
+def test_an_xls_workbook_whose_sectors_form_a_ring_is_refused():
+    file = bytearray(xls(SHEET))
+    struct.pack_into("<i", file, 512 + 4, 1)  # The directory's sector now leads to itself.
+    with pytest.raises(RefusalError, match="damaged"):
+        read_sheet(bytes(file))
+
+
 @pytest.mark.parametrize(
     ("file", "cause"),
     [
