@@ -1,6 +1,6 @@
 """The program that unpacks a workbook: its bytes on standard input, and a line of JSON for each sheet and row.
 
-A damaged workbook can make Calamine ask for any amount of memory, and Rust then aborts. So it has a process to itself,
+A few bytes can make Calamine ask for a gigabyte, and Rust aborts if it cannot have it. So it has a process to itself,
 which imports little in order to start quickly.
 """
 

@@ -1,6 +1,7 @@
 """A file's cost bounds the memory that reading it takes, and reading stops when it is told to."""
 
 import struct
+import sys
 import tracemalloc
 from contextlib import suppress
 from itertools import count
@@ -67,11 +68,11 @@ def test_a_field_sheet_counts_as_quick():
         assert file_cost(file).bytes < 64e6
 
 
-def test_a_cell_far_out_in_an_xls_workbook_does_not_abort_the_process():
-    """Calamine asks for 137 GB to hold the rectangle."""
-    last, far = (struct.pack("<HHHH", 0x203, 14, *place) for place in ((40, 2), (65535, 65535)))
+def test_a_cell_far_out_in_an_xls_workbook_is_stopped_by_the_limit_on_memory():
+    """Calamine would take about 1 GB for the rectangle, before its size can be asked."""
+    last, far = (struct.pack("<HHHH", 0x203, 14, *place) for place in ((40, 2), (65535, 255)))
     assert last in xls(SHEET)
-    with pytest.raises(RefusalError, match="stray cells"):
+    with pytest.raises(RefusalError, match="is damaged" if sys.platform == "linux" else "stray cells"):
         read_sheet(xls(SHEET).replace(last, far))
 
 
