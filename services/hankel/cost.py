@@ -73,10 +73,10 @@ class Load:
         """On a line beside the axis, for waves that turn through these radians and offsets of this greatest ratio."""
         bands = min(1 + math.log(spread, 4) / 2, self.cells / self.rows)
         nodes, offsets = 2500 * bands + 8 * radians, self.cells / self.rows
-        sums = 4e-7 * self.channels * (nodes + 4 * offsets) + 4e-3 * bands
-        # At a tight tolerance the sums are done again, term by term.
-        direct = min(self.cells, MAX_REFINED_CELLS / self._breadth) * nodes / bands * 4e-7 * (rtol < 1e-10)
-        return self.rows * (nodes * self._sample + sums) + direct
+        sums = 4e-7 * self.channels * (nodes + 4 * offsets) + 2e-3 * bands
+        # Weak values are summed again, term by term, and at a tight tolerance they all are.
+        direct = min(self.cells, MAX_REFINED_CELLS / self._breadth) * nodes / bands * 4e-7
+        return self.rows * (nodes * self._sample + sums) + direct * (1 if rtol < 1e-10 else 0.15)
 
     def wave_bytes(self, radians: float) -> float:
         nodes = 20_000 + 40 * radians

@@ -24,7 +24,7 @@ _PROBES = 70_000
 _NODES = (1500, 8000, 100_000)
 _OSCILLATING = {"sin", "cos", "tan", "j0", "j1", "jv", "y0", "y1", "yv"}
 # A classical method is expected to double its points up to this many.
-_USUAL_POINTS = 2**13
+_USUAL_POINTS = 2**14
 
 
 @dataclass(frozen=True)
