@@ -11,7 +11,6 @@ from pydantic import BaseModel
 from app import soundings
 from app.examples import Examples
 from app.output.answer import Answer
-from app.output.json_text import to_json
 from app.validation import read_json, read_query, validate
 from schemas.base import RefusalError
 from schemas.earth import ManyModels
@@ -23,6 +22,9 @@ from services.work import Cost
 
 Query = Sequence[tuple[str, str]]
 Compute = Callable[[], Result]
+
+# Python's objects, for each byte of JSON.
+_PARSED_BYTES = 12
 
 
 @dataclass(frozen=True)
@@ -86,8 +88,8 @@ class Operation:
         return self.request if self.reads_file else _request_of(self.reader) if self.reader else None
 
     def reading_cost(self, body: bytes) -> Cost:
-        """What `prepare` takes. JSON counts as free, so that its refusals never wait for heavy work."""
-        return file_cost(body) if self.reader and soundings.is_file(body) else Cost(0)
+        """What `prepare` takes. JSON of a few megabytes is quick, so that its refusals never wait for heavy work."""
+        return file_cost(body) if self.reader and soundings.is_file(body) else Cost(0, _PARSED_BYTES * len(body))
 
     def prepare(self, body: bytes, query: Query = ()) -> Call:
         options = read_query(query)
@@ -117,8 +119,10 @@ class Operation:
         if self.reader and self.file_options and soundings.is_file(body):
             own = {name: options.pop(name) for name in self.file_options.model_fields if name in options}
             read = self.reader(body, validate(self.file_options, own, strict=False))
-            body = to_json(read)
-        document = soundings.with_options(read_json(body), options)
+            document = soundings.of_file(read, options)
+        else:
+            document = read_json(body)
+        document = soundings.with_options(document, options)
         if not (isinstance(document, dict) and "soundings" in document):
             return self._call(document)
         requests = soundings.validate_each(self.request, validate(Soundings, document))

@@ -6,12 +6,14 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import orjson
 from pydantic import BaseModel
 from pydantic_core import from_json
 
+from app.output.json_text import to_json
 from app.validation import InvalidRequestError, validate
 from schemas.base import RefusalError
-from schemas.limits import MAX_AXIS_LENGTH
+from schemas.limits import MAX_AXIS_LENGTH, MAX_SOUNDINGS
 from schemas.problem import Fault
 from schemas.reading import ReadResult
 from schemas.results import Meta, Notice, Result
@@ -30,6 +32,18 @@ def is_file(body: bytes) -> bool:
     """JSON here is an object, and a table has several lines."""
     start = body[:100_000].removeprefix(b"\xef\xbb\xbf").strip()
     return not start.startswith(b"{") and any(mark in start for mark in (b"\n", b"\r", b"\0"))
+
+
+def of_file(read: ReadResult, options: dict[str, str]) -> dict[str, Any]:
+    """What was read, as a body. An option takes the place of the file's own values, and `read` gains a warning."""
+    if (count := len(vars(read)["soundings"])) > MAX_SOUNDINGS:
+        raise RefusalError("body", f"It has {count} soundings, and the limit is {MAX_SOUNDINGS}. Split the file.")
+    document: dict[str, Any] = orjson.loads(to_json(read))
+    for name in sorted(options.keys() - {"name"}):
+        if [own.pop(name) for own in document["soundings"] if name in own]:
+            message = f"The file has its own {name}, and the option was used in its place."
+            read.warnings.append(Notice(code="replaced_column", message=message))
+    return document
 
 
 def with_options(document: Any, options: dict[str, str]) -> Any:

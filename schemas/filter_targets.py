@@ -32,15 +32,15 @@ class CsemTarget(_Target):
 
     type: Literal["csem"] = Field("csem", description="Marine CSEM; the type if none is given.")
     conductivity: Conductivity = Field(3.2, description="The water's conductivity (S/m).")
-    frequency: Frequency = Field(1, description="Frequency (Hz).")
-    height: Height = Field(50, description="The source's height above the receivers (m).")
+    frequency: Frequency = Field(1.0, description="Frequency (Hz).")
+    height: Height = Field(50.0, description="The source's height above the receivers (m).")
 
 
 class ResistivityTarget(_Target):
     """The potential (J0) and the field (J1) of an electrode's image in an interface."""
 
     type: Literal["resistivity"] = Field(description="DC resistivity.")
-    depth: Length = Field(10, description="The depth of the interface (m).")
+    depth: Length = Field(10.0, description="The depth of the interface (m).")
 
 
 class LoopsTarget(_Target):

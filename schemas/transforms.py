@@ -12,10 +12,10 @@ from schemas.limits import MAX_EXPRESSION_LENGTH, MAX_TRANSFORM_POINTS
 from schemas.numbers import Axis, Floats, Number
 from schemas.results import AbsoluteTolerance, ComplexArray, RealArray, RelativeTolerance, Result
 
-_SMALLEST, _LARGEST = 1e-15, 1e15
+MIN_SCALE, MAX_SCALE = 1e-15, 1e15
 
-Scale = Annotated[Number, Field(ge=_SMALLEST, le=_LARGEST)]
-Radii = Annotated[Floats, Axis(Annotated[Number, Field(ge=0, le=_LARGEST)])]
+Scale = Annotated[Number, Field(ge=MIN_SCALE, le=MAX_SCALE)]
+Radii = Annotated[Floats, Axis(Annotated[Number, Field(ge=0, le=MAX_SCALE)])]
 Order = Annotated[Number, Field(ge=0, le=100, description="The order of the Bessel function (dimensionless).")]
 Convention = Literal["watson", "bracewell", "bateman", "plain"]
 Window = Literal["none", "hann", "hamming", "blackman"]
@@ -44,8 +44,8 @@ class Samples(Schema):
 
     @model_validator(mode="after")
     def _one_value_for_each_point(self) -> Self:
-        if len(self.x) < 2 or self.x.max() < _SMALLEST:
-            raise RefusalError("x", f"Give at least 2 points, the last of them at {_SMALLEST:g} or beyond.")
+        if len(self.x) < 2 or self.x.max() < MIN_SCALE:
+            raise RefusalError("x", f"Give at least 2 points, the last of them at {MIN_SCALE:g} or beyond.")
         steps = np.diff(self.x, prepend=-1)
         refuse_any(steps < 0, "x", "it falls. Sort the samples by x.")
         refuse_any(steps <= 1e-13 * self.x + 1e-40, "x", "it repeats. Give each x once, with the mean of its values.")
@@ -77,7 +77,7 @@ class TransformRequest(Schema):
             raise RefusalError("expression", "Give either expression or samples.")
         if self.samples is not None and self.extent is not None and self.extent <= self.samples.x[0]:
             raise RefusalError("extent", "It leaves out every sample. Raise it, or leave it out.")
-        refuse_any((self.at > 0) & (self.at < _SMALLEST), "at", f"it is too small. Give 0, or at least {_SMALLEST:g}.")
+        refuse_any((self.at > 0) & (self.at < MIN_SCALE), "at", f"it is too small. Give 0, or at least {MIN_SCALE:g}.")
         return self
 
 

@@ -11,6 +11,9 @@ from services.hankel.engine import MAX_REFINED_CELLS, Solution
 from services.numerics.estimate import Estimate
 from services.numerics.tolerance import Tolerance
 
+# A value that misses this gets the `accuracy` warning, whatever was asked for.
+MOSTLY_ERROR = Tolerance(0.1)
+
 # In extended precision, so that digits times a power is the double with the shortest decimal form.
 _LOWEST_POWER = -303
 _POWERS_OF_TEN = np.longdouble(10) ** np.arange(_LOWEST_POWER, 308)
@@ -86,7 +89,7 @@ def accuracy_warnings(solution: Solution, tolerance: Tolerance) -> list[Notice]:
 
 def missed_accuracy(error: Floats, size: Floats, tolerance: Tolerance, remedy: str) -> list[Notice]:
     missed = tolerance.missed(error, size)
-    swamped = ~missed & (error > size / 10)
+    swamped = ~missed & MOSTLY_ERROR.missed(error, size)
     faults = [
         (missed, f"miss the accuracy asked for. {remedy}"),
         (swamped, "meet the tolerance but have an error above a tenth of their size. Lower `atol` or `rtol`."),

@@ -31,7 +31,7 @@ class FitFlags(RequestFlags):
         str | None, flag("COUNT", "How many, with the half-space; auto (the default) for the fewest; or smooth.")
     ] = None
     relative_error: Annotated[
-        float | None, flag("FRACTION", "The data's standard deviation: 0.03 is 3 %. A file's own errors come first.")
+        float | None, flag("FRACTION", "The data's standard deviation: 0.03 is 3 %. It replaces a file's own.")
     ] = None
     absolute_error: Annotated[
         float | None, flag("NUMBER", "One that adds to it in squares, in SI: ohm m, S/m, V/m, or 1e-6 for 1 ppm.")

@@ -46,8 +46,6 @@ def _libdlf(answer: Answer) -> bytes:
         return write_filter(answer.result, answer.result.origin, answer.result.licence).encode()
     design = answer.result
     assert isinstance(design, DesignResponse)
-    # Validated again, a default of 1 is written as 1.0, as it is when a job's result is read back.
-    design = design.model_copy(update={"target": design.target.model_validate(design.target.model_dump())})
     notes = [design_origin(design), *(f"Warning: {notice.message}" for notice in design.warnings)]
     return write_filter(design.filter, " ".join(notes)).encode()
 

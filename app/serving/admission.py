@@ -10,10 +10,11 @@ from fastapi import HTTPException
 
 from app.settings import Settings
 from schemas.base import RefusalError
-from services import work
+from services import startup, work
 from services.work import Cost
 
 _AS_A_JOB = "Send it as a job, with the header `Prefer: respond-async`, or split it."
+_LARGE_BYTES = 300e6
 _SPLIT = "Split it over several requests."
 
 
@@ -66,6 +67,8 @@ class Admission:
         try:
             yield
         finally:
+            if size > _LARGE_BYTES:
+                startup.release_memory()
             self._add(-size)
 
     def _add(self, size: int) -> None:

@@ -29,7 +29,7 @@ _SPELLINGS = {
     "%": "percent pct porcentaje pourcent prozent",
 }
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_AS_WRITTEN = "ohm m,ohm ft,ohm cm,kohm m,V,mV,uV,A,mA,uA,V/A,mV/mA,mV/A,V/mA,Hz,kHz,S/m,mS/m,dS/m,mS/cm,uS/cm"
+_AS_WRITTEN = "ohm m,ohm ft,ohm cm,kohm m,V,mV,uV,A,mA,uA,V/A,mV/mA,mV/A,V/mA,dB,Hz,kHz,S/m,mS/m,dS/m,mS/cm,uS/cm"
 _WRITTEN = {unit.lower().replace(" ", ""): unit for unit in _AS_WRITTEN.split(",")}
 _BRACKETED = re.compile(r"(.+)[(\[{]([^()\[\]{}]*)[)\]}]\W*")
 _LONGEST = 200

@@ -16,6 +16,7 @@ from schemas.pressure_files import (
 from schemas.reading import ColumnUse
 from schemas.results import Meta, Notice
 from services.readers.cells import checked, quoted
+from services.readers.headers import spelled
 from services.readers.pressure_columns import (
     ANGLES,
     FREQUENCIES,
@@ -57,7 +58,7 @@ class _Samples:
 
     def record(self, meaning: str, unit: str | None, read_as: str | None = None) -> None:
         column = self.columns[meaning]
-        self.uses[column] = self.table.describe(column, read_as or meaning, unit)
+        self.uses[column] = self.table.describe(column, read_as or meaning, unit and spelled(unit))
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(self.table.notice(code, message))

@@ -66,7 +66,7 @@ _NAMES: dict[str, tuple[str, Units]] = {
     ),
     "current": ("(?:current|corriente|intensidad|courant|intensite|strom|stromstarke)i?|i(?:ab|n)?", CURRENTS),
     "relative_error": (f"{_RELATIVE}{_ERROR}|{_ERROR}{_RELATIVE}", {}),
-    "error": (f"(?:{_SOUNDING}|{_RHO}a?)?{_ERROR}(?:{_RHO}a?)?{_LABEL}", {}),
+    "error": (f"(?:{_SOUNDING}|{_APPARENT}?{_RHO}a?)?{_ERROR}(?:{_APPARENT}?{_RHO}a?)?{_LABEL}", {}),
     "readings": (f"{_SOUNDING}|res|resist", {}),
     "other": (
         r"no?|nr|num|numero|number|ndeg|index|row|unnamed\d*|s[ln]?no|sn|serial|reading(?:no|number)|date|fecha|datum|"
@@ -76,6 +76,8 @@ _NAMES: dict[str, tuple[str, Units]] = {
     ),
 }
 _PATTERNS = {meaning: re.compile(names) for meaning, (names, _) in _NAMES.items()}
+# Any other column in ohm m is a sounding under its own name. Short words are left out, since `Devon` has `dev`.
+_OF_AN_ERROR = re.compile("(?:error|erreur|fehler|stdd?ev|deviation|uncertainty|incertitude|desviacion)|std$")
 # A lone V or A is left out, or `rho a` and `delta V` would lose their last word.
 _UNITS = {*LENGTHS, *RESISTIVITIES, *RESISTANCES, *VOLTAGES, *CURRENTS, *FRACTIONS} - {"v", "a"}
 
@@ -92,6 +94,8 @@ def understand(header: Header) -> tuple[str | None, Header]:
     meaning = _named(header.name) or place_meaning(header) or ("unit" if holds_units(header) else None)
     if meaning is None and header.unit is None:
         return _with_joined_unit(header)
+    if header.unit in RESISTIVITIES and meaning is None and _OF_AN_ERROR.search(header.name):
+        return "error", header
     if header.unit in RESISTIVITIES and meaning in (None, "readings", "resistance"):
         return "apparent_resistivity", header
     if header.unit in RESISTANCES and meaning == "readings":

@@ -7,7 +7,7 @@ from schemas.base import RefusalError
 from schemas.limits import MAX_AXIS_LENGTH
 from schemas.numbers import Floats
 from schemas.results import Meta
-from schemas.transforms import GridRequest, GridResponse
+from schemas.transforms import MAX_SCALE, GridRequest, GridResponse
 from services.transforms.windows import Taper
 from services.work import checkpoint
 
@@ -28,6 +28,10 @@ def sample_grid(request: GridRequest) -> GridResponse:
             x = np.geomspace(start, extent, _count(np.log(extent / start) * max(extent / step, 1) + 1))
         case "even":
             x = step * np.arange(_count(extent / step + 1), dtype=float)
+    if x[-1] > MAX_SCALE:
+        raise RefusalError(
+            "bandwidth", f"Its steps of {step:.3g} lead past x = {MAX_SCALE:g}. Raise it, or lower extent."
+        )
     resolution = Taper("none", extent).resolution
     return GridResponse.model_construct(x=x, resolution=resolution, warnings=[], meta=Meta(method=request.kind))
 

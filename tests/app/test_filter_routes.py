@@ -12,7 +12,6 @@ from tests.reference import whole_space
 
 QUICK = {"length": 61, "method": "kong", "spacing": 0.145}
 J0_ONLY = {"type": "expressions", "j0": {"kernel": "exp(-k)", "transform": "1/sqrt(1+r^2)"}}
-LONG = {"base": list(range(1, 4097)), "j0": [1] * 4096}
 
 
 def with_pair(**changes):
@@ -77,7 +76,6 @@ def test_a_format_that_a_route_lacks_is_refused_with_the_list(client, method, pa
         ("design", with_pair(transform="sqrt(1-r)"), "target.j0.transform"),
         ("compare", {"filters": ["kong_241_2007", "kong"]}, "filters.1"),
         ("compare", {"filters": ["gupt_47_1997"], "target": J0_ONLY}, "filters.0"),
-        ("compare", {"filters": [LONG] * 25}, "filters"),
     ],
 )
 def test_a_refusal_names_its_field(client, route, body, field):

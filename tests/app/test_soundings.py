@@ -84,3 +84,10 @@ def _identity(given):
 def _process_after(seconds):
     time.sleep(seconds)
     return os.getpid()
+
+
+def test_an_option_replaces_a_files_own_errors_and_says_so(client):
+    sheet = "AB/2,rhoa,error (%)\n1,50,4\n3,50,4\n10,50,4\n"
+    own, replaced = (client.post(INVERT, content=sheet, params=each).json() for each in ({}, {"relative_error": 0.1}))
+    assert [each["soundings"][0]["observed"]["error"][0] for each in (own, replaced)] == [2, 5]
+    assert ["replaced_column" in codes(each) for each in (own, replaced)] == [False, True]

@@ -14,16 +14,13 @@ from schemas.earth import Earths
 from schemas.numbers import Bools, Floats, Numbers
 from schemas.results import ComplexArray, RealArray, Result
 from services.numerics.tolerance import Tolerance
-from services.reporting import estimate_of
+from services.reporting import MOSTLY_ERROR, estimate_of
 
 Computed = RealArray | ComplexArray
 Derivatives = dict[str, Computed]
 """Those of one quantity, by the kind of parameter."""
 
 PHASE = Scale(label="Phase (degrees)")
-
-# A value that is mostly error gets the `accuracy` warning too, whatever was asked for.
-_MOSTLY_ERROR = Tolerance(0.1)
 
 
 def values_of(array: Computed) -> Numbers:
@@ -40,7 +37,7 @@ def inaccurate(result: Result, tolerance: Tolerance, array: Computed, size: Floa
     if not any(notice.code == "accuracy" for notice in result.warnings):
         return {}
     size = np.abs(values_of(array)) if size is None else size
-    return {INACCURATE: tolerance.missed(array.error, size) | _MOSTLY_ERROR.missed(array.error, size)}
+    return {INACCURATE: tolerance.missed(array.error, size) | MOSTLY_ERROR.missed(array.error, size)}
 
 
 def unwrapped_phase(values: Numbers) -> Floats:

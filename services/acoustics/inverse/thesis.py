@@ -86,6 +86,8 @@ class Procedure:
         end = self.track.ranges[-1]
         step = np.pi / end / 4
         k = np.arange(step, _LAST_MODE, step)
+        if len(k) < 3:  # The track is a small part of a wavelength.
+            return Estimate(np.zeros(0), np.zeros(0))
         size, by_parts = np.abs(self._transform(np.stack(self._fields) * self._taper("blackman", self._nodes, 1), k))
         plane_waves = np.where(k < 1, 3 / np.sqrt(np.abs(1 - k * k) + step), 0)
         least = np.maximum.reduce([plane_waves, 6 * self._scatter(k, "blackman"), np.full(len(k), 5e-3 * size.max())])

@@ -246,3 +246,17 @@ def test_the_example_is_its_stated_earth():
     true = resistivity(model=earth([180, 25, 600], [3, 22]), array=sounding["array"])["apparent_resistivity"]
     np.testing.assert_allclose(sounding["apparent_resistivity"], numbers(true), rtol=0.07)
     assert response["warnings"] == []
+
+
+@pytest.mark.parametrize("name", ["apparent_resistivity_error", "Rho app. std", "Measurement uncertainty"])
+def test_a_column_of_errors_in_ohm_metres_is_no_second_sounding(name):
+    sounding = only(table(f"AB/2,MN/2,rhoa (ohm m),{name} (ohm m)", AB2, MN2, RHO, RHO / 50))
+    np.testing.assert_allclose(sounding["relative_error"], 0.02)
+
+
+def test_the_services_own_table_reads_back(client):
+    request = {"model": earth([20, 500], [10]), "array": {"type": "schlumberger", "ab2": [3, 30], "mn2": 1}}
+    written, computed = (
+        client.post(f"/v1/resistivity/forward?format={each}", json=request) for each in ("csv", "json")
+    )
+    assert only(written.text)["apparent_resistivity"] == computed.json()["apparent_resistivity"]["value"]

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import special
 
+from schemas.base import RefusalError
 from services.transforms.grids import bessel_zeros
 from tests.support import call, numbers
 
@@ -32,3 +33,8 @@ def test_the_series_is_exact_on_its_own_grid_however_coarse():
 def test_a_grid_of_zeros_has_the_two_points_that_samples_need():
     x = call("/v1/transforms/grid", kind="bessel_zeros", extent=1, bandwidth=1)["x"]
     np.testing.assert_allclose(x, special.jn_zeros(0, 2), rtol=1e-13)
+
+
+def test_a_grid_that_no_transform_would_take_is_refused():
+    with pytest.raises(RefusalError, match="bandwidth"):
+        call("/v1/transforms/grid", kind="even", extent=100, bandwidth=1e-15)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from app.operations import BY_PATH
 from app.validation import InvalidRequestError
 from examples import thesis_experiment
 from schemas.base import RefusalError
@@ -176,3 +177,8 @@ def test_the_worked_example(client, tmp_path):
     thesis_experiment.draw(curves, tmp_path / "picture.png")
     assert np.abs(curves["least_squares"] - curves["true"]).max() < 0.03
     assert np.abs(curves["hankel"] - curves["true"]).max() > 0.5
+
+
+def test_a_track_of_a_small_part_of_a_wavelength_is_warned_of():
+    example = next(iter(BY_PATH["/v1/acoustics/invert"].examples.values()))
+    assert codes(call("/v1/acoustics/invert", **example | {"water_speed": 1e6}))
