@@ -8,7 +8,7 @@ serve: .venv/with-service
 	$(BIN)/sommerfeld serve $(if $(PORT),--port $(PORT))
 
 test: .venv/with-test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 # The OpenAPI document against its committed copy and a running service, and the container's two files.
 # `make contract FUZZ_EFFORT=15 FUZZ_SEED=2` searches for longer, along other lines.

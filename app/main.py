@@ -11,6 +11,7 @@ from fastapi_offline import FastAPIOffline
 from app import openapi, problems
 from app.output.negotiation import WARNINGS_HEADER
 from app.routes import computing, filters, health, jobs, workbench
+from app.serving import logs
 from app.serving.observer import ID_HEADER, Observer
 from app.serving.service import Service
 from app.settings import Settings
@@ -60,5 +61,6 @@ def __getattr__(name: str) -> FastAPI:
     """`app`, for `uvicorn app.main:app`. It is made on demand, so that importing this module reads no settings."""
     if name != "app":
         raise AttributeError(name)
-    globals()[name] = app = create_app()
+    logs.configure(settings := Settings())
+    globals()[name] = app = create_app(settings)
     return app

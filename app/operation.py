@@ -87,9 +87,12 @@ class Operation:
     def file_options(self) -> type[BaseModel] | None:
         return self.request if self.reads_file else _request_of(self.reader) if self.reader else None
 
+    def inverts_file(self, body: bytes) -> bool:
+        return self.reader is not None and soundings.is_file(body)
+
     def reading_cost(self, body: bytes) -> Cost:
-        """What `prepare` takes. JSON of a few megabytes is quick, so that its refusals never wait for heavy work."""
-        return file_cost(body) if self.reader and soundings.is_file(body) else Cost(0, _PARSED_BYTES * len(body))
+        """What `prepare` takes."""
+        return file_cost(body) if self.inverts_file(body) else Cost(0, _PARSED_BYTES * len(body))
 
     def prepare(self, body: bytes, query: Query = ()) -> Call:
         options = read_query(query)

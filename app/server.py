@@ -1,12 +1,15 @@
 """The process that serves the application."""
 
+import socket
 import sys
+from contextlib import suppress
 
 import uvicorn
 
 from app.main import create_app
 from app.serving import logs
-from app.settings import Settings
+from app.serving.sending import STALL_SECONDS
+from app.settings import Settings, unknown_variables
 
 # The event loop needs Python's lock several times for each request, and each time it waits this long for every
 # thread that computes. The default is 5 ms.
@@ -16,8 +19,10 @@ _SWITCH_SECONDS = 0.001
 def serve(settings: Settings) -> None:
     """Until SIGINT or SIGTERM. Requests in progress then get `stop_seconds`, and running jobs go back to the queue."""
     logs.configure(settings)
+    for name in unknown_variables():
+        logs.LOG.warning(f"{name} is not a setting of the service, and is ignored. docs/deployment.md lists them.")
     sys.setswitchinterval(_SWITCH_SECONDS)
-    uvicorn.run(
+    config = uvicorn.Config(
         create_app(settings),
         host=settings.host,
         port=settings.port,
@@ -27,3 +32,9 @@ def serve(settings: Settings) -> None:
         ws="none",
         timeout_graceful_shutdown=settings.stop_seconds,
     )
+    # The port is taken first, so that one in use stops the process before it has begun any work.
+    with config.bind_socket() as listener, suppress(KeyboardInterrupt):
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if hasattr(socket, "TCP_USER_TIMEOUT"):
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, 1000 * STALL_SECONDS)
+        uvicorn.Server(config).run([listener])

@@ -1,5 +1,6 @@
 """Every setting. Each is read from the variable `SOMMERFELD_<NAME>`, and docs/deployment.md lists them."""
 
+import os
 import re
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,7 +16,7 @@ PREFIX = "SOMMERFELD_"
 def _split(given: Any) -> Any:
     if not isinstance(given, str):
         return given
-    if not (parts := given.replace(",", " ").split()):
+    if not (parts := [part.strip() for part in given.split(",") if part.strip()]):
         raise ValueError("It has only separators. Give one or more values, parted by commas")
     return parts
 
@@ -56,13 +57,13 @@ class Settings(BaseSettings):
     @classmethod
     def _keys_fit_a_header(cls, keys: list[SecretStr]) -> list[SecretStr]:
         if not all(re.fullmatch("[!-~]+", key.get_secret_value()) for key in keys):
-            raise ValueError("A key travels in a header. Use ASCII letters, digits and punctuation")
+            raise ValueError("A key travels in a header. Use ASCII letters, digits and punctuation, with no spaces")
         return keys
 
     @field_validator("cors_origins")
     @classmethod
     def _origins_have_no_path(cls, origins: list[str]) -> list[str]:
-        if not all(re.fullmatch(r"\*|\w[\w+.-]*://[^/]+", origin) for origin in origins):
+        if not all(re.fullmatch(r"\*|\w[\w+.-]*://[^/\s]+", origin) for origin in origins):
             raise ValueError("Give each as scheme and host with no path, such as https://example.org")
         return origins
 
@@ -83,6 +84,12 @@ class Settings(BaseSettings):
         if not uses_tls and (self.scheduler_ca_file or self.scheduler_cert_file or self.scheduler_key_file):
             raise ValueError(f"TLS files are set. Give {PREFIX}SCHEDULER as tls://host:port, or unset them")
         return self
+
+
+def unknown_variables() -> list[str]:
+    """Those with the prefix that are no setting. `SOMMERFELD_API_KEY`, which is the client's, is the one to fear."""
+    known = {PREFIX + name.upper() for name in (*Settings.model_fields, "url")}
+    return sorted(name for name in os.environ if name.startswith(PREFIX) and name.upper() not in known)
 
 
 def faults(error: ValidationError) -> list[str]:

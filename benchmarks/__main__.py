@@ -8,7 +8,17 @@ import sys
 import app  # noqa: F401  It gives the peers one BLAS thread, as it gives the service.
 from benchmarks.harness import service
 
-NAMES = ("startup", "marine_csem", "hankel_samples", "pekeris", "reflection_inversion", "batches", "inversions", "load")
+NAMES = (
+    "startup",
+    "marine_csem",
+    "hankel_samples",
+    "pekeris",
+    "reflection_inversion",
+    "batches",
+    "inversions",
+    "load",
+    "largest",
+)
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from: {', '.join(NAMES)}.")

@@ -1,7 +1,6 @@
 """2000 models of 30 layers: airborne coils at 6 frequencies, and a Schlumberger sounding of 30 spacings."""
 
 import json
-import os
 import time
 import warnings
 
@@ -65,7 +64,7 @@ def simpeg_sounding():
 
 def _beside_peer(method, name, result, peer, target):
     inputs = [earths(MODELS, seed) for seed in range(11)]
-    with service() as served, service(os.environ | {"SOMMERFELD_THREADS": "1"}) as one_core:
+    with service() as served, service(threads=1) as one_core:
         path = f"/v1/{method}/batch"
         ours, with_orjson, serial, theirs, large = race(
             (lambda models: served.post(path, request(method, models)), inputs),

@@ -1,10 +1,8 @@
 """A service to measure, a timer, and the table of results."""
 
 import json
-import socket
 import statistics
-import subprocess
-import sys
+import tempfile
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,6 +12,8 @@ import httpx
 import numpy as np
 import orjson
 import psutil
+
+from tests.processes import served
 
 
 @dataclass
@@ -43,30 +43,12 @@ class Service:
 
 
 @contextmanager
-def service(environment=None):
+def service(**settings):
     """A fresh `sommerfeld serve` on a free loopback port."""
-    with socket.socket() as free:
-        free.bind(("127.0.0.1", 0))
-        port = free.getsockname()[1]
-    command = [Path(sys.executable).with_name("sommerfeld"), "serve", "--port", str(port)]
     started = time.perf_counter()
-    process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    try:
-        with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=600, trust_env=False) as client:
-            while not _is_ready(client):
-                assert process.poll() is None, "The service stopped. Run `make serve` to see why."
-                time.sleep(0.05)
-            yield Service(client, psutil.Process(process.pid), time.perf_counter() - started)
-    finally:
-        process.terminate()
-        process.wait()
-
-
-def _is_ready(client):
-    try:
-        return client.get("/readyz").is_success
-    except httpx.TransportError:
-        return False
+    with tempfile.TemporaryDirectory() as folder, served(folder, **settings) as running:
+        running.client.timeout = 600
+        yield Service(running.client, psutil.Process(running.process.pid), time.perf_counter() - started)
 
 
 def race(*runners, rounds=5):

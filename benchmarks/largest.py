@@ -4,9 +4,7 @@ The cap is RLIMIT_DATA, which counts all the memory that a process may write to,
 each process alone, so the peak that is reported is the resident memory of the service and its spare processes together.
 """
 
-import os
 import sys
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -87,7 +85,7 @@ def run(shapes=SHAPES):
         return
     assert {path for path, *_ in SHAPES} == set(BY_PATH), "Give every route a shape."
     highest = 0
-    with tempfile.TemporaryDirectory() as folder, service(os.environ | {"SOMMERFELD_DATA_DIR": folder}) as served:
+    with service() as served:
         served.process.rlimit(psutil.RLIMIT_DATA, (int(CAP), int(CAP)))
         print(f"  {'':<74} {'peak':>5} {'rise':>5} {'est.':>5} MB {'took':>6} {'est.':>6} s")
         for path, name, build, most in shapes:

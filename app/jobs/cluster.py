@@ -5,6 +5,7 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from fastapi import HTTPException
@@ -43,6 +44,14 @@ class Cluster:
             except (OSError, FutureCancelledError) as error:
                 LOG.warning(f"The scheduler was lost, so a job starts again: {error!r}")
                 time.sleep(_RETRY_SECONDS)
+
+    def wait_for_workers(self) -> None:
+        while True:
+            with suppress(OSError):
+                if self._connect().nthreads():
+                    return
+            LOG.warning("A job waits for a worker to join the cluster.")
+            time.sleep(_RETRY_SECONDS)
 
     def close(self) -> None:
         if self._client is not None:

@@ -5,6 +5,10 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from fastapi import HTTPException
+
+from app.serving.logs import LOG
+
 # Format n is what the first n of these make. A change is a further entry, so that every older file is brought up to
 # date when it is opened. Bodies and results are apart from `jobs`, whose rows are rewritten as a job runs.
 MIGRATIONS = (
@@ -16,6 +20,7 @@ MIGRATIONS = (
             path TEXT NOT NULL,
             query TEXT NOT NULL,
             format TEXT NOT NULL,
+            expected_bytes INTEGER NOT NULL,
             status TEXT NOT NULL DEFAULT 'accepted',
             progress REAL NOT NULL DEFAULT 0,
             tries INTEGER NOT NULL DEFAULT 0,
@@ -36,6 +41,14 @@ MIGRATIONS = (
 FORMAT_VERSION = len(MIGRATIONS)
 
 
+class StoreError(HTTPException):
+    """The disk is full, the file is gone, or the like."""
+
+    def __init__(self) -> None:
+        detail = "The store of jobs cannot be used just now, and the service's log says why. Plain requests still work."
+        super().__init__(503, detail, {"Retry-After": "60"})
+
+
 class Database:
     def __init__(self, path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
@@ -52,8 +65,14 @@ class Database:
     def close(self) -> None:
         self._keeper.close()
 
-    def reading(self) -> closing[sqlite3.Connection]:
-        return closing(self._connect())
+    @contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection]:
+        try:
+            with closing(self._connect()) as connection:
+                yield connection
+        except sqlite3.OperationalError as error:
+            LOG.error(f"{self._path} cannot be used: {error}.")
+            raise StoreError from error
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
@@ -63,7 +82,8 @@ class Database:
             yield connection
 
     def _connect(self) -> sqlite3.Connection:
-        connection = sqlite3.connect(self._path, timeout=30, isolation_level=None, check_same_thread=False)
+        address = f"{self._path.absolute().as_uri()}?mode=rw"  # A file that has been deleted is not made again.
+        connection = sqlite3.connect(address, uri=True, timeout=30, isolation_level=None, check_same_thread=False)
         connection.row_factory = sqlite3.Row
         for pragma in ("synchronous = FULL", "foreign_keys = ON", "journal_size_limit = 4000000"):
             connection.execute(f"PRAGMA {pragma}")

@@ -10,7 +10,7 @@ import time
 from collections.abc import Mapping
 
 from app import problems
-from app.jobs.database import Database, used_bytes
+from app.jobs.database import Database, StoreError, used_bytes
 from app.settings import Settings
 from schemas.problem import Problem
 
@@ -19,22 +19,26 @@ MAX_TRIES = 3
 
 _CRASHED = f"The service stopped abruptly each of the {MAX_TRIES} times that it ran this job. Split the request."
 _NO_ROOM = "The result does not fit in the store of jobs. DELETE finished jobs or split the request, and send it again."
+_NOT_RENEWED_SINCE = "SELECT 1 FROM jobs WHERE status = 'running' AND lease_ends < ?"
 _OURS = "id = :id AND status = 'running' AND lease_holder = :holder"
 
 
 class Leases:
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database, self._settings = database, settings
-        self._holder = secrets.token_hex(8)
+        self._holder, self._since = secrets.token_hex(8), time.time()
 
     def take(self, running: Mapping[str, int]) -> sqlite3.Row | None:
         """The oldest job that waits, given the tries of those that run here.
 
-        A last try runs alone, so that a job that crashes the process does not use up the tries of another.
+        A last try runs alone, so that a job that crashes the process does not use up the tries of another. After a
+        restart, nothing overtakes the jobs whose leases have yet to run out.
         """
         oldest = "SELECT id, tries FROM jobs WHERE status = 'accepted' ORDER BY created LIMIT 1"
         with self._database.reading() as connection:
             job = connection.execute(oldest).fetchone()
+            if connection.execute(_NOT_RENEWED_SINCE, (self._since + LEASE_SECONDS,)).fetchone():
+                return None
         if job is None or job["id"] in running or (running and max(job["tries"] + 1, *running.values()) >= MAX_TRIES):
             return None
         with self._database.writing() as connection:
@@ -57,6 +61,12 @@ class Leases:
 
     def finish(self, job_id: str, outcome: bytes | Problem) -> str:
         """Keep a result or a problem, and return the job's status."""
+        try:
+            return self._finish(job_id, outcome)
+        except StoreError:  # Most likely the disk is full.
+            return self._finish(job_id, problems.with_status(507, _NO_ROOM))
+
+    def _finish(self, job_id: str, outcome: bytes | Problem) -> str:
         with self._database.writing() as connection:
             if not connection.execute(f"SELECT 1 FROM jobs WHERE {_OURS}", self._values(job_id)).fetchone():
                 return "dismissed"

@@ -3,10 +3,12 @@
 import sqlite3
 import threading
 import time
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 from app import problems
 from app.jobs.cluster import Cluster
+from app.jobs.database import StoreError
 from app.jobs.leases import Leases
 from app.jobs.store import Store, query_of
 from app.operation import Call, Compute
@@ -72,11 +74,13 @@ class Runner:
             self._nudged.clear()
             try:
                 self._beat(leases)
-            except Exception:
-                LOG.exception("The store of jobs failed")
+            except Exception as error:
+                if not isinstance(error, StoreError):  # Which has been logged.
+                    LOG.exception("The jobs could not be tended")
                 self._stopping.wait(5)
             self._nudged.wait(_HEARTBEAT_SECONDS)
-        leases.hand_back()
+        with suppress(StoreError):
+            leases.hand_back()
 
     def _beat(self, leases: Leases) -> None:
         if runs := self._runs.copy():
@@ -109,7 +113,7 @@ class Runner:
             return self._compute(run)
         except OverdueError:
             return problems.describe(self._admission.overdue(run.call.cost if run.call else Cost(0), is_job=True))
-        except StoppedError:
+        except (StoppedError, StoreError):
             raise
         except Exception as error:
             if not isinstance(error, problems.EXPECTED):
@@ -120,9 +124,11 @@ class Runner:
         operation, body = BY_PATH[run.row["path"]], self._store.content("bodies", run.row["id"])
         with self._admission.holding(operation.reading_cost(body)):
             call = operation.prepare(body, query_of(run.row))
+        self._admission.admit(cost := call.cost, is_job=True)
         if self._cluster:
-            run.work.mapper = self._cluster.map
-        with self._admission.holding(call.cost):
+            self._cluster.wait_for_workers()
+            run.work.mapper, cost = self._cluster.map, replace(cost, bytes=cost.kept)
+        with self._admission.holding(cost):
             run.computing_since, run.call = time.monotonic(), call
             run.work.deadline = run.computing_since + self._admission.seconds_allowed(is_job=True)
             if run.work.mapper is None or call.parts:

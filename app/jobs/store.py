@@ -5,21 +5,35 @@ import json
 import secrets
 import sqlite3
 import time
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Literal, get_args
 
 from fastapi import HTTPException
 
-from app.jobs.database import Database, used_bytes
+from app.jobs.database import Database, StoreError, used_bytes
 from app.operation import Query
 from app.serving.admission import busy
 from app.serving.logs import LOG
 from app.settings import PREFIX, Settings
+from schemas.base import RefusalError
 from schemas.jobs import Job, Status
 
 FILE_NAME = "jobs.sqlite"
 
-# New jobs are refused once this share of the disk's cap is used. The rest is for the results of those accepted.
-_OPEN_SHARE = 0.8
+# Of the cap, for one job. More might not fit even in an empty store.
+_LARGEST_SHARE = 0.9
+
+
+@dataclass(frozen=True)
+class Order:
+    """A request, as it was sent."""
+
+    request_id: str
+    path: str
+    query: Query
+    format: str
+    body: bytes
 
 
 class Store:
@@ -32,7 +46,7 @@ class Store:
         path = self._settings.data_dir / FILE_NAME
         try:
             self._database = Database(path)
-        except (OSError, sqlite3.Error) as error:
+        except (OSError, sqlite3.Error, StoreError) as error:
             LOG.error(f"Jobs are off, because {path} cannot be used: {error}. Set {PREFIX}DATA_DIR.")
 
     def close(self) -> None:
@@ -49,21 +63,32 @@ class Store:
             raise HTTPException(503, "This service has no store for jobs, and its log says why. Send a plain request.")
         return self._database
 
-    def add(self, caller: bytes, request_id: str, path: str, query: Query, format_name: str, body: bytes) -> Job:
+    def add(self, caller: bytes, order: Order, expected_bytes: float) -> Job:
+        """Room for its result is set aside now, so that a job is not computed only to be lost."""
         job_id = secrets.token_hex(16)
+        values = (job_id, _owner(job_id, caller), order.request_id, order.path, json.dumps(order.query), order.format)
         with self.database.writing() as connection:
-            waiting = connection.execute("SELECT count(*) FROM jobs WHERE status = 'accepted'").fetchone()[0]
-            if waiting >= self._settings.job_queue:
-                raise busy("The queue of jobs is full.", 30)
-            if used_bytes(connection) + len(body) > _OPEN_SHARE * self._settings.job_disk_mb * 1e6:
-                raise busy("The store of jobs is full. DELETE the jobs whose results you have fetched.", 60)
+            self._require_room(connection, len(order.body) + expected_bytes)
             row = connection.execute(
-                "INSERT INTO jobs (id, owner, request_id, path, query, format, created) VALUES (?, ?, ?, ?, ?, ?, ?) "
-                "RETURNING *",
-                (job_id, _owner(job_id, caller), request_id, path, json.dumps(query), format_name, time.time()),
+                "INSERT INTO jobs (id, owner, request_id, path, query, format, expected_bytes, created) "
+                "VALUES (?, ?, ?, ?, ?, ?, ?, ?) RETURNING *",
+                (*values, int(expected_bytes), time.time()),
             ).fetchone()
-            connection.execute("INSERT INTO bodies VALUES (?, ?)", (job_id, body))
+            connection.execute("INSERT INTO bodies VALUES (?, ?)", (job_id, order.body))
         return describe(row)
+
+    def _require_room(self, connection: sqlite3.Connection, size: float) -> None:
+        cap = self._settings.job_disk_mb * 1e6
+        if size > _LARGEST_SHARE * cap:
+            need = f"With its result this takes about {size / 1e6:.0f} MB, too much for a store of {cap / 1e6:.0f} MB."
+            raise RefusalError("body", f"{need} Split it over several jobs.")
+        waiting, promised = connection.execute(
+            "SELECT total(status = 'accepted'), total(expected_bytes) FROM jobs WHERE status IN ('accepted', 'running')"
+        ).fetchone()
+        if waiting >= self._settings.job_queue:
+            raise busy("The queue of jobs is full.", 30)
+        if used_bytes(connection) + promised + size > cap:
+            raise busy("The store of jobs is full. DELETE the jobs whose results you have fetched.", 60)
 
     def find(self, job_id: str, caller: bytes) -> sqlite3.Row:
         """Another caller's job looks just like one that does not exist."""
@@ -99,17 +124,15 @@ class Store:
         return describe(row or self.find(job_id, caller))
 
     def counts(self) -> dict[str, float]:
-        if self._database is None:
-            return {}
-        with self._database.reading() as connection:
+        with suppress(HTTPException), self.database.reading() as connection:
             found = dict(connection.execute("SELECT status, count(*) FROM jobs GROUP BY status").fetchall())
-        return {status: found.get(status, 0) for status in get_args(Status)}
+            return {status: found.get(status, 0) for status in get_args(Status)}
+        return {}
 
     def used_bytes(self) -> int:
-        if self._database is None:
-            return 0
-        with self._database.reading() as connection:
+        with suppress(HTTPException), self.database.reading() as connection:
             return used_bytes(connection)
+        return 0
 
 
 def describe(row: sqlite3.Row) -> Job:

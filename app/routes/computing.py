@@ -1,16 +1,21 @@
 """One POST route for each operation."""
 
+from functools import partial
+
 from fastapi import APIRouter, Request, Response
 
 from app import openapi, problems
-from app.operation import Operation
+from app.operation import Operation, Query
 from app.operations import OPERATIONS
-from app.output.negotiation import negotiate
+from app.output.negotiation import Delivery, negotiate
 from app.routes import jobs
 from app.serving.dispatch import Step
 from app.serving.service import service_of
+from services.work import Cost
 
 router = APIRouter(responses=problems.documented(401, 406, 408, 413, 415, 422, 503))
+
+_SMALL_BODY_BYTES = 2**18
 
 
 async def _answer(operation: Operation, request: Request) -> Response:
@@ -20,15 +25,20 @@ async def _answer(operation: Operation, request: Request) -> Response:
     delivery = negotiate(request, operation.response)
     service.require_ready()
     query = [(name, value) for name, value in request.query_params.multi_items() if name != "format"]
+    first_step = partial(jobs.acceptance, request) if jobs.is_preferred(request) else _preparation
+    async with service.bodies.read(request) as body:
+        # Even judging what a file takes to read is too long for the event loop.
+        judging = Step(Cost(0), partial(first_step, operation, body, query, delivery))
+        return await service.dispatcher.answer(request, judging)
 
-    def prepare() -> Step | Response:
+
+def _preparation(operation: Operation, body: bytes, query: Query, delivery: Delivery) -> Step:
+    def prepare() -> Step:
         call = operation.prepare(body, query)
-        if jobs.is_preferred(request):
-            return jobs.accept(request, operation, body, query, delivery, call)
         return Step(delivery.format.added_to(call.cost), lambda: delivery.respond(call.answer()))
 
-    async with service.bodies.read(request) as body:
-        return await service.dispatcher.answer(request, Step(operation.reading_cost(body), prepare))
+    is_large_json = len(body) > _SMALL_BODY_BYTES and not operation.inverts_file(body)
+    return Step(operation.reading_cost(body), prepare, is_intake=is_large_json)
 
 
 def _add_route(operation: Operation) -> None:

@@ -1,6 +1,7 @@
 """Jobs: their status, their results, and dismissing them."""
 
 import sqlite3
+from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
@@ -8,8 +9,8 @@ from fastapi import APIRouter, HTTPException, Path, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from app import openapi, problems
-from app.jobs.store import Store, describe, query_of
-from app.operation import Call, Operation, Query
+from app.jobs.store import Order, Store, describe, query_of
+from app.operation import Operation, Query
 from app.operations import BY_PATH
 from app.output.formats import JSON
 from app.output.json_text import to_json
@@ -22,6 +23,10 @@ from services.work import Cost
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=problems.documented(401, 404, 422, 503))
 
+# A result's JSON, as a share of the memory that it takes while it is written.
+_JSON_SHARE = 0.25
+_LONG_READING_SECONDS = 0.5
+
 JobId = Annotated[str, Path(alias="id", description="From the response to a request with `Prefer: respond-async`.")]
 
 
@@ -31,17 +36,21 @@ def is_preferred(request: Request) -> bool:
     return any(each.partition(";")[0].strip() == "respond-async" for each in preferences)
 
 
-def accept(
-    request: Request, operation: Operation, body: bytes, query: Query, delivery: Delivery, call: Call
-) -> Response:
-    """Store a valid request as a job. Call it from a worker's thread."""
-    service = service_of(request)
-    service.admission.admit(call.cost, is_job=True)
-    caller = service.access.identify(request)
-    job = service.store.add(caller, request.state.id, operation.path, query, delivery.format.name, body)
-    service.runner.nudge()
-    LOG.info("A job was accepted", extra=fields(route=operation.path, expected_seconds=round(call.cost.seconds, 2)))
-    return _show(job, 202, {"Location": f"/v1/jobs/{job.id}", "Preference-Applied": "respond-async"})
+def acceptance(request: Request, operation: Operation, body: bytes, query: Query, delivery: Delivery) -> Step:
+    """The step that validates a request and stores it. A long file is stored unread, since reading it is work."""
+    service, reading = service_of(request), operation.reading_cost(body)
+    is_deferred = reading.seconds > _LONG_READING_SECONDS
+
+    def accept() -> Response:
+        cost = replace(reading, kept=reading.bytes) if is_deferred else operation.prepare(body, query).cost
+        service.admission.admit(delivery.format.added_to(cost), is_job=True)
+        order = Order(request.state.id, operation.path, query, delivery.format.name, body)
+        job = service.store.add(service.access.identify(request), order, _JSON_SHARE * cost.kept)
+        service.runner.nudge()
+        LOG.info("A job was accepted", extra=fields(route=operation.path, expected_seconds=round(cost.seconds, 2)))
+        return _show(job, 202, {"Location": f"/v1/jobs/{job.id}", "Preference-Applied": "respond-async"})
+
+    return Step(Cost(0) if is_deferred else reading, accept, is_intake=True, is_job=True)
 
 
 @router.get("/{id}", summary="A job's status and progress", response_model=Job, operation_id="job")
@@ -66,8 +75,8 @@ async def result(request: Request, job_id: JobId) -> Response:
     if job.status in ("accepted", "running"):
         raise HTTPException(409, f"id: This job is {job.status}. Wait for it to finish.", {"Retry-After": "1"})
     delivery = negotiate(request, BY_PATH[job.operation].response, row["format"])
-    step = Step(_writing_cost(row["result_bytes"] or 0, delivery), partial(_write, service.store, row, delivery))
-    return await service.dispatcher.answer(request, step)
+    cost, write = _writing_cost(row["result_bytes"] or 0, delivery), partial(_write, service.store, row, delivery)
+    return await service.dispatcher.answer(request, Step(cost, write, is_job=True))
 
 
 def _find(request: Request, job_id: str) -> sqlite3.Row:

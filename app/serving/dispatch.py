@@ -1,4 +1,4 @@
-"""Work off the event loop, in two bounded lanes, so that small requests never wait behind large ones."""
+"""Work off the event loop, in bounded lanes, so that small requests never wait behind large ones."""
 
 import asyncio
 import threading
@@ -22,7 +22,7 @@ from services.work import Cost, OverdueError, Work
 _QUICK, _TRIAL_SECONDS = Cost(seconds=0.1, bytes=64e6), 2
 # Quick work is mostly Python, so more threads would only wait for its lock.
 _MOST_QUICK_WORKERS, _QUICK_PLACES_FOR_EACH_HEAVY = 4, 8
-_MEMORY_PATIENCE_SECONDS = 10
+_INTAKE_WORKERS, _MEMORY_PATIENCE_SECONDS = 2, 10
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,16 @@ class Step:
 
     cost: Cost
     run: Callable[[], "Step | Response"]
+    is_intake: bool = False
+    """It parses a large body or stores a job, so it should wait neither behind heavy work nor in front of quick."""
+    is_job: bool = False
+    """It is held to a job's limits."""
     overran: bool = False
 
     @property
     def is_quick(self) -> bool:
-        return self.cost.seconds <= _QUICK.seconds and self.cost.bytes <= _QUICK.bytes and not self.overran
+        is_slight = self.cost.seconds <= _QUICK.seconds and self.cost.bytes <= _QUICK.bytes
+        return is_slight and not (self.is_intake or self.overran)
 
 
 class Lane:
@@ -52,7 +57,7 @@ class Lane:
     def submit(self, function: Callable[[], Step | Response], seconds: float) -> asyncio.Future[Step | Response]:
         wait = sum(self._expected.copy().values()) / self._workers if len(self) >= self._workers else 0
         if len(self) >= self._workers + self._places or wait > self._longest_wait:
-            raise busy("The queue is full. A job, with the header `Prefer: respond-async`, would wait its turn.", wait)
+            raise busy("The queue is full.", wait)
         future = self._pool.submit(function)
         self._expected[future] = seconds
         future.add_done_callback(self._expected.pop)
@@ -68,7 +73,9 @@ class Dispatcher:
         quick_workers = min(cores.count() + 1, _MOST_QUICK_WORKERS)
         quick_places = _QUICK_PLACES_FOR_EACH_HEAVY * max(settings.queue, 1)
         self.quick = Lane("quick", quick_workers, quick_places, settings.request_seconds)
+        self.intake = Lane("intake", _INTAKE_WORKERS, quick_places, settings.request_seconds)
         self.heavy = Lane("heavy", cores.count(), settings.queue, settings.request_seconds)
+        self.lanes = (self.quick, self.intake, self.heavy)
 
     async def answer(self, request: Request, step: Step | Response) -> Response:
         """Take the steps, and stop if the client leaves. The request's body must have been read."""
@@ -77,9 +84,7 @@ class Dispatcher:
         leaving = asyncio.ensure_future(_until_gone(request))
         try:
             while isinstance(step, Step):
-                self._admission.admit(step.cost)
-                lane, take = (self.quick, self._take_quick) if step.is_quick else (self.heavy, self._take_heavy)
-                taking = lane.submit(partial(take, step, work), step.cost.seconds)
+                taking = self._submit(step, work)
                 leaving.add_done_callback(partial(_give_up, taking))
                 step = await taking
         except asyncio.CancelledError:
@@ -92,15 +97,21 @@ class Dispatcher:
         return metered(step, self._admission)
 
     def close(self) -> None:
-        self.quick.close()
-        self.heavy.close()
+        for lane in self.lanes:
+            lane.close()
+
+    def _submit(self, step: Step, work: Work) -> asyncio.Future[Step | Response]:
+        self._admission.admit(step.cost, step.is_job)
+        lane = self.quick if step.is_quick else self.intake if step.is_intake else self.heavy
+        take = self._take_quick if step.is_quick else self._take_one
+        return lane.submit(partial(take, step, work), step.cost.seconds)
 
     def _take_quick(self, step: Step | Response, work: Work) -> Step | Response:
         """As many steps as are quick, since each return to the event loop costs as much as a small sounding."""
         with work.running():
             while isinstance(step, Step) and step.is_quick:
-                self._admission.admit(step.cost)
-                work.deadline = time.monotonic() + min(_TRIAL_SECONDS, self._admission.seconds_allowed(False))
+                self._admission.admit(step.cost, step.is_job)
+                work.deadline = time.monotonic() + min(_TRIAL_SECONDS, self._admission.seconds_allowed(step.is_job))
                 try:
                     step = step.run()
                 except OverdueError:
@@ -108,14 +119,14 @@ class Dispatcher:
                     return replace(step, overran=True)
         return step
 
-    def _take_heavy(self, step: Step, work: Work) -> Step | Response:
+    def _take_one(self, step: Step, work: Work) -> Step | Response:
         work.deadline = float("inf")
         with work.running(), self._admission.holding(step.cost, _MEMORY_PATIENCE_SECONDS):
-            work.deadline = time.monotonic() + self._admission.seconds_allowed(False)
+            work.deadline = time.monotonic() + self._admission.seconds_allowed(step.is_job)
             try:
                 return step.run()
             except OverdueError:
-                raise self._admission.overdue(step.cost) from None
+                raise self._admission.overdue(step.cost, step.is_job) from None
 
 
 async def _until_gone(request: Request) -> None:

@@ -45,5 +45,6 @@ def configure(settings: Settings) -> None:
     handler.setFormatter(TextLines() if is_text else JsonLines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    logging.getLogger("uvicorn.access").disabled = True  # It would show the ids of jobs.
     for logger in (LOG, logging.getLogger("uvicorn.error")):
         logger.setLevel(settings.log_level.upper())

@@ -9,7 +9,7 @@ from starlette.types import Receive, Scope, Send
 from app.serving.admission import Admission
 
 _LARGE_BYTES, _PIECE_BYTES = 2**23, 2**20
-_STALL_SECONDS = 60
+STALL_SECONDS = 60
 
 
 def metered(response: Response, admission: Admission) -> Response:
@@ -27,7 +27,7 @@ class _Metered(Response):
         with self._admission.counting(len(self.body)), suppress(TimeoutError):
             await send({"type": "http.response.start", "status": self.status_code, "headers": self.raw_headers})
             for start in range(0, len(self.body), _PIECE_BYTES):
-                async with asyncio.timeout(_STALL_SECONDS):
+                async with asyncio.timeout(STALL_SECONDS):
                     piece = self.body[start : start + _PIECE_BYTES]
                     await send({"type": "http.response.body", "body": piece, "more_body": True})
             await send({"type": "http.response.body"})

@@ -68,7 +68,7 @@ class Service:
             self.loading.set_result(None)
 
     def _lanes(self) -> dict[str, float]:
-        return {lane.name: len(lane) for lane in (self.dispatcher.quick, self.dispatcher.heavy)}
+        return {lane.name: len(lane) for lane in self.dispatcher.lanes}
 
     def _held(self) -> dict[str, float]:
         return {"bodies": self.bodies.held_bytes, "work": self.admission.held_bytes, "jobs": self.store.used_bytes()}

@@ -78,7 +78,7 @@ def _example(path):
         ("/v1/resistivity/batch", _batch()),
         (INVERT, many_soundings(1)),
         *map(_example, ["/v1/loops/batch", "/v1/csem/batch", "/v1/acoustics/field"]),
-        ("/v1/transforms/hankel", {"expression": "1/0", "at": 1}),
+        ("/v1/resistivity/read", "A refusal, from a worker."),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )

@@ -5,6 +5,7 @@ import pytest
 
 from app.operations import OPERATIONS
 from app.output.formats import offered
+from services.work import Cost
 from tests.gates import ASYNC, COILS, FORWARD, GATED, SOUNDING, altered, gated
 from tests.processes import job_when, submit, wait_for
 
@@ -92,22 +93,46 @@ def test_the_queue_of_jobs_is_bounded(start):
     assert (refused.status_code, refused.headers["retry-after"]) == (503, "30")
 
 
-def test_a_full_store_refuses_new_jobs_and_keeps_old_results(start):
-    def spacings(count):
-        return {"json": SOUNDING | {"array": {"type": "wenner", "a": {"start": 1, "stop": 2, "count": count}}}}
+def spacings(count):
+    return {"json": SOUNDING | {"array": {"type": "wenner", "a": {"start": 1, "stop": 2, "count": count}}}}
 
-    client = start(job_disk_mb=1)
-    too_large = job_when(client, submit(client, FORWARD, **spacings(40_000)), "failed")
-    assert too_large["error"]["status"] == 507
-    kept = []
-    while (response := client.post(FORWARD, headers=ASYNC, **spacings(2000))).status_code == 202:
-        kept.append(job_when(client, response.headers["location"], "successful"))
+
+def test_every_job_that_a_small_store_accepts_keeps_its_result(start):
+    client = start(job_disk_mb=1, job_workers=1)
+    assert client.post(FORWARD, headers=ASYNC, **spacings(40_000)).status_code == 422
+    with gated():
+        accepted = [submit(client, GATED, json=COILS)]
+        while (response := client.post(FORWARD, headers=ASYNC, **spacings(2000))).status_code == 202:
+            accepted.append(response.headers["location"])
     assert response.status_code == 503
-    assert 0.8e6 < client.app.state.service.store.used_bytes() < 1e6
-    assert {client.get(job["result"]).status_code for job in kept} == {200}
-    for job in kept[:2]:
-        client.delete(f"/v1/jobs/{job['id']}")
-    submit(client, FORWARD, json=SOUNDING)
+    assert {client.get(job_when(client, each, "successful")["result"]).status_code for each in accepted} == {200}
+    assert len(accepted) > 2
+    assert client.app.state.service.store.used_bytes() < 1e6
+    for location in accepted:
+        client.delete(location)
+    submit(client, FORWARD, **spacings(4000))
+
+
+def test_a_result_far_larger_than_expected_does_not_break_the_cap(start):
+    client = start(job_disk_mb=1)
+    with altered(FORWARD, cost=lambda _: Cost(0)):
+        assert job_when(client, submit(client, FORWARD, **spacings(40_000)), "failed")["error"]["status"] == 507
+
+
+def test_a_job_is_not_held_to_a_plain_requests_time(start):
+    client, sheet = start(request_seconds=1e-6), "AB/2,rhoa\n" + "# A long remark.\n" * 20_000 + "1,50\n3,50\n10,50\n"
+    location = submit(client, "/v1/resistivity/invert?layers=1&format=csv", content=sheet)
+    assert client.get(job_when(client, location, "successful")["result"]).text.count("\n") == 4
+
+
+def test_a_store_that_is_deleted_is_not_made_again(start, tmp_path):
+    client = start()
+    (tmp_path / "jobs.sqlite").unlink()
+    assert (client.post(FORWARD, json=SOUNDING, headers=ASYNC).status_code, client.get("/metrics").status_code) == (
+        503,
+        200,
+    )
+    assert not (tmp_path / "jobs.sqlite").exists()
 
 
 def _from_the_future(folder):

@@ -8,7 +8,7 @@ import pytest
 from app.jobs import leases
 from app.jobs.database import FORMAT_VERSION
 from app.jobs.leases import MAX_TRIES, Leases
-from app.jobs.store import Store
+from app.jobs.store import Order, Store
 from app.settings import Settings
 from tests.gates import FORWARD, SOUNDING
 from tests.processes import job_when
@@ -23,7 +23,7 @@ def store(tmp_path):
 
 
 def add(store):
-    return store.add(b"", "test", FORWARD, [], "json", json.dumps(SOUNDING).encode()).id
+    return store.add(b"", Order("test", FORWARD, [], "json", json.dumps(SOUNDING).encode()), 0).id
 
 
 def process(store):
@@ -49,6 +49,15 @@ def test_a_job_that_crashes_the_process_is_failed_and_its_neighbour_is_not(store
     assert list(take_all(restarted)) == [neighbour]
     assert restarted.finish(neighbour, b"{}") == "successful"
     assert store.find(poison, b"")["status"] == "failed"
+
+
+def test_after_a_restart_no_job_overtakes_one_that_was_running(store):
+    interrupted, later, first = add(store), add(store), process(store)
+    first.take({})
+    second = process(store)
+    assert second.take({}) is None
+    first.renew({interrupted: 0})  # So its process is alive after all.
+    assert second.take({})["id"] == later
 
 
 def test_graceful_stops_use_up_no_tries(store):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from pydantic import ValidationError
 
-from app.settings import PREFIX, Settings, faults
+from app.settings import PREFIX, Settings, faults, unknown_variables
 from tests.gates import FORWARD, SOUNDING
 from tests.processes import job_when, submit
 
@@ -59,6 +59,7 @@ def test_listening_beyond_loopback_without_keys_warns(start, caplog, settings, w
     [
         ("API_KEYS", "sécret"),
         ("API_KEYS", ",,"),
+        ("API_KEYS", "a phrase is not four keys"),
         ("THREADS", "0"),
         ("REQUEST_SECONDS", "nan"),
         ("CORS_ORIGINS", "https://tools.example/"),
@@ -73,6 +74,12 @@ def test_a_bad_setting_is_named_and_not_shown(monkeypatch, name, value):
     (line,) = faults(raised.value)
     assert line.startswith(PREFIX + name)
     assert "sécret" not in line + str(raised.value)
+
+
+def test_a_variable_that_is_no_setting_is_found(monkeypatch):
+    for name in ("API_KEY", "API_KEYS", "URL"):
+        monkeypatch.setenv(PREFIX + name, "value")
+    assert unknown_variables() == ["SOMMERFELD_API_KEY"]
 
 
 def test_the_manual_lists_every_setting():

@@ -19,7 +19,9 @@ def test_a_compressed_body_is_read(client, encoding, pack, padding):
     assert response.json()["apparent_resistivity"]["value"] == [42]
 
 
-@pytest.mark.parametrize("damaged", [BODY, gzip.compress(BODY)[:-6], gzip.compress(BODY) * 2, b""])
+@pytest.mark.parametrize(
+    "damaged", [BODY, gzip.compress(BODY)[:-6], gzip.compress(BODY) * 2, b""], ids=["plain", "cut", "twice", "empty"]
+)
 def test_a_damaged_stream_is_refused(client, damaged):
     response = client.post(FORWARD, content=damaged, headers={"Content-Encoding": "gzip"})
     assert (response.status_code, response.json()["errors"][0]["field"]) == (422, "body")

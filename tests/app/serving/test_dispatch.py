@@ -40,7 +40,8 @@ def test_a_full_queue_refuses_heavy_work_and_nothing_else(start, aside):
         refused = client.post(GATED, json=COILS)
         assert (refused.status_code, refused.headers["retry-after"], len(gate.entries)) == (503, "14", 1)
         assert client.post(FORWARD, json=SOUNDING).json()["apparent_resistivity"]["value"] == [42]
-        assert client.post(GATED, json={}).status_code == 422
+        assert [client.post(GATED, content=b" " * size + b"{}").status_code for size in (0, 10**7)] == [422, 422]
+        assert client.post(FORWARD, json=SOUNDING, headers=ASYNC).status_code == 202
         assert 'sommerfeld_lane_requests{lane="heavy"} 2.0' in client.get("/metrics").text
         gate.opened.set()
         assert [each.result().status_code for each in held] == [200, 200]
