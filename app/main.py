@@ -47,7 +47,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.service = service = Service(settings or Settings())
     problems.install(app)
     for routes in (computing, filters, jobs, health, workbench):
-        app.include_router(routes.router)
+        app.router.routes += routes.router.routes  # `include_router` would add a layer to every request's way.
     openapi.complete(app)
     app.add_middleware(Observer, service.metrics)
     if origins := service.settings.cors_origins:

@@ -49,7 +49,7 @@ class Readings(Schema):
 
     @model_validator(mode="after")
     def _broadcast(self) -> Self:
-        arrays: dict[str, Any] = {name: value for name, value in self if isinstance(value, np.ndarray)}
+        arrays: dict[str, Any] = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         longest = max(arrays, key=lambda name: len(arrays[name]))
         count = len(arrays[longest])
         for name, array in arrays.items():

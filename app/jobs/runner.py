@@ -16,6 +16,7 @@ from app.operations import BY_PATH
 from app.output.json_text import to_json
 from app.serving.admission import Admission
 from app.serving.logs import LOG, fields
+from app.serving.priority import Priority
 from app.settings import Settings
 from schemas.problem import Problem
 from services.work import Cost, OverdueError, StoppedError, Work
@@ -45,8 +46,8 @@ class _Run:
 
 
 class Runner:
-    def __init__(self, settings: Settings, store: Store, admission: Admission) -> None:
-        self._settings, self._store, self._admission = settings, store, admission
+    def __init__(self, settings: Settings, store: Store, admission: Admission, priority: Priority) -> None:
+        self._settings, self._store, self._admission, self._priority = settings, store, admission, priority
         self._cluster = Cluster(settings) if settings.scheduler else None
         self._runs: dict[str, _Run] = {}
         self._nudged, self._stopping = threading.Event(), threading.Event()
@@ -94,7 +95,7 @@ class Runner:
             threading.Thread(target=self._run, args=(run, leases), name="job", daemon=True).start()
 
     def _run(self, run: _Run, leases: Leases) -> None:
-        run.work.is_wanted = lambda: not (run.is_over.is_set() or self._stopping.is_set())
+        run.work.is_wanted = self._priority.unless(run.is_over, self._stopping)
         with run.work.running():
             try:
                 status = leases.finish(run.row["id"], self._outcome(run))

@@ -1,8 +1,11 @@
 """One POST route for each operation."""
 
+from collections.abc import Callable, Coroutine
 from functools import partial
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
+from fastapi.routing import APIRoute
 
 from app import openapi, problems
 from app.operation import Operation, Query
@@ -13,7 +16,15 @@ from app.serving.dispatch import Step
 from app.serving.service import service_of
 from services.work import Cost
 
-router = APIRouter(responses=problems.documented(401, 406, 408, 413, 415, 422, 503))
+
+class _DirectRoute(APIRoute):
+    """Its endpoint takes the request and returns the response, so FastAPI's work around it would only take time."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        return self.endpoint
+
+
+router = APIRouter(route_class=_DirectRoute, responses=problems.documented(401, 406, 408, 413, 415, 422, 503))
 
 _SMALL_BODY_BYTES = 2**18
 

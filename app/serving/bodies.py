@@ -29,12 +29,13 @@ class Bodies:
         _require_small(int(request.headers.get("content-length", 0)))
         pieces, size = [], 0
         try:
-            async for piece in _in_time(_decoded(request)):
-                pieces.append(piece)
-                size, self.held_bytes = size + len(piece), self.held_bytes + len(piece)
-                _require_small(size)
-                if size > _SMALL_BYTES and self.held_bytes > _MAX_HELD_BYTES:
-                    raise busy("Too many large requests are in progress.")
+            async with _in_time():
+                async for piece in _decoded(request):
+                    pieces.append(piece)
+                    size, self.held_bytes = size + len(piece), self.held_bytes + len(piece)
+                    _require_small(size)
+                    if size > _SMALL_BYTES and self.held_bytes > _MAX_HELD_BYTES:
+                        raise busy("Too many large requests are in progress.")
             body = b"".join(pieces)
             pieces.clear()
             yield body
@@ -47,17 +48,13 @@ def _require_small(size: int) -> None:
         raise HTTPException(413, f"body: The limit is {MAX_BODY_BYTES} bytes, once unpacked. Split the request.")
 
 
-async def _in_time(pieces: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
-    deadline = asyncio.get_running_loop().time() + _UPLOAD_SECONDS
-    while True:
-        try:
-            async with asyncio.timeout_at(deadline):
-                piece = await anext(pieces)
-        except StopAsyncIteration:
-            return
-        except TimeoutError:
-            raise HTTPException(408, f"body: It took over {_UPLOAD_SECONDS} s to arrive. Compress it.") from None
-        yield piece
+@asynccontextmanager
+async def _in_time() -> AsyncIterator[None]:
+    try:
+        async with asyncio.timeout(_UPLOAD_SECONDS):
+            yield
+    except TimeoutError:
+        raise HTTPException(408, f"body: It took over {_UPLOAD_SECONDS} s to arrive. Compress it.") from None
 
 
 def _decoded(request: Request) -> AsyncIterator[bytes]:

@@ -12,6 +12,7 @@ from fastapi import Request, Response
 from starlette.requests import ClientDisconnect
 
 from app.serving.admission import Admission, busy
+from app.serving.priority import Priority
 from app.serving.sending import metered
 from app.settings import Settings
 from services import cores
@@ -68,8 +69,8 @@ class Lane:
 
 
 class Dispatcher:
-    def __init__(self, settings: Settings, admission: Admission) -> None:
-        self._admission = admission
+    def __init__(self, settings: Settings, admission: Admission, priority: Priority) -> None:
+        self._admission, self._priority = admission, priority
         quick_workers = min(cores.count() + 1, _MOST_QUICK_WORKERS)
         quick_places = _QUICK_PLACES_FOR_EACH_HEAVY * max(settings.queue, 1)
         self.quick = Lane("quick", quick_workers, quick_places, settings.request_seconds)
@@ -80,7 +81,7 @@ class Dispatcher:
     async def answer(self, request: Request, step: Step | Response) -> Response:
         """Take the steps, and stop if the client leaves. The request's body must have been read."""
         over = threading.Event()
-        work = Work(request.state.id, is_wanted=lambda: not over.is_set())
+        work = Work(request.state.id, is_wanted=self._priority.unless(over))
         leaving = asyncio.ensure_future(_until_gone(request))
         try:
             while isinstance(step, Step):
@@ -108,6 +109,7 @@ class Dispatcher:
 
     def _take_quick(self, step: Step | Response, work: Work) -> Step | Response:
         """As many steps as are quick, since each return to the event loop costs as much as a small sounding."""
+        self._priority.give_way()
         with work.running():
             while isinstance(step, Step) and step.is_quick:
                 self._admission.admit(step.cost, step.is_job)

@@ -45,6 +45,7 @@ def configure(settings: Settings) -> None:
     handler.setFormatter(TextLines() if is_text else JsonLines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False  # No line shows them.
     logging.getLogger("uvicorn.access").disabled = True  # It would show the ids of jobs.
     for logger in (LOG, logging.getLogger("uvicorn.error")):
         logger.setLevel(settings.log_level.upper())

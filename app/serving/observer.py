@@ -2,8 +2,8 @@
 
 import asyncio
 import logging
+import random
 import re
-import secrets
 import time
 from dataclasses import dataclass
 
@@ -47,7 +47,7 @@ class Observer:
             await self.app(scope, receive, send)
             return
         started, given = time.perf_counter(), Headers(scope=scope).get(ID_HEADER, "")
-        exchange = _Exchange(given if _PLAIN_ID.fullmatch(given) else secrets.token_hex(8), send)
+        exchange = _Exchange(given if _PLAIN_ID.fullmatch(given) else f"{random.getrandbits(64):016x}", send)
         scope.setdefault("state", {})["id"] = exchange.id
         try:
             await self.app(scope, receive, exchange.send)

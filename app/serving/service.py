@@ -1,5 +1,6 @@
 """The parts of one running service, and its start and stop."""
 
+import asyncio
 import threading
 from concurrent.futures import Future
 
@@ -13,6 +14,7 @@ from app.serving.bodies import Bodies
 from app.serving.dispatch import Dispatcher
 from app.serving.logs import LOG
 from app.serving.metrics import Levels, Metrics
+from app.serving.priority import Priority
 from app.settings import PREFIX, Settings
 from services import cores, startup
 
@@ -24,9 +26,10 @@ class Service:
         self.access = Access(settings)
         self.bodies = Bodies()
         self.admission = Admission(settings)
-        self.dispatcher = Dispatcher(settings, self.admission)
+        self.priority = Priority()
+        self.dispatcher = Dispatcher(settings, self.admission, self.priority)
         self.store = Store(settings)
-        self.runner = Runner(settings, self.store, self.admission)
+        self.runner = Runner(settings, self.store, self.admission, self.priority)
         self.loading: Future[None] = Future()
         self.metrics = Metrics(
             Levels("sommerfeld_lane_requests", "Requests that run or wait.", "lane", self._lanes),
@@ -40,6 +43,7 @@ class Service:
                 f"Listening on {self.settings.host} with no API keys: whoever can reach this port can use the "
                 f"service. Set {PREFIX}API_KEYS."
             )
+        self.priority.loop = asyncio.get_running_loop()
         self.store.open()
         # In the background, so that /healthz answers during a first start's compile.
         threading.Thread(target=self._load, daemon=True).start()

@@ -105,8 +105,8 @@ def _refine(survey: Survey, tolerance: Tolerance, transforms: Sequence[tuple[str
     methods, capped = [name], False
     for name, transform in later:
         checkpoint()
-        cells = _cells_of(survey, tolerance.missed(values.error, size))
-        if len(cells) == 0:
+        missed = tolerance.missed(values.error, size)
+        if not missed.any() or len(cells := _cells_of(survey, missed)) == 0:
             break
         most = len(cells) if name == "grid" else MAX_REFINED_CELLS // (len(integrals.value) // 16 + 1)
         cells, capped = cells[:most], capped or len(cells) > most

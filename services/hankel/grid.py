@@ -48,7 +48,8 @@ def transform_on_grid(integrals: Integrals, lowest: float | None = None) -> Esti
 
 def _mend_short_rows(integrals: Integrals, sums: Estimate, start: Floats | float) -> Estimate:
     """Redo the rare rows that have structure below the `start` of a short grid, each on its own full one."""
-    for row in np.unique(integrals.rows[integrals.kernel.band.smooth_below[integrals.rows] < start]):
+    is_short = integrals.kernel.band.smooth_below[integrals.rows] < start
+    for row in np.unique(integrals.rows[is_short]) if is_short.any() else ():
         cells = np.flatnonzero(integrals.rows == row)
         sums[:, cells] = _transform_block(integrals[cells], None)
     return sums
