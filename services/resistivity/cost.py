@@ -15,10 +15,11 @@ from schemas.resistivity import (
     readings_of,
 )
 from services import costs
-from services.batches import CHUNK_UNIT, models_at_once
+from services.batches import models_at_once
 from services.hankel.cost import Load, refined_share
 from services.hankel.engine import Method
 from services.inversion.cost import inversion_cost, most_layers
+from services.resistivity.forward import models_in_a_chunk
 from services.resistivity.invert import STARTS
 from services.work import Cost
 
@@ -37,7 +38,8 @@ def forward(request: ResistivityRequest | ResistivityBatch) -> Cost:
     # The J1 forms take a slope, from the derivatives, and a kernel for each constant of an ideal dipole.
     has_slope = request.domain == "j1" or method.lacks_j0 or (is_ideal and request.domain == "auto")
     kinds = len(np.unique(array.c)) if has_slope and isinstance(array, IdealDipole) else 1
-    chunk = models_at_once(models, method, 1 if kinds > 1 else _largest_chunk(readings * quantities))
+    # Chunks are largest when readings share distances, so that each has only one of its own.
+    chunk = models_at_once(models, method, 1 if kinds > 1 else models_in_a_chunk(readings * quantities))
     is_derived = has_slope or quantities > 1
     sample = layers * _LAYER_SECONDS[is_derived]
     channels = quantities * (1 + is_ideal)
@@ -62,11 +64,6 @@ def invert(request: ResistivityInversion) -> Cost:
     operator = 40 * 1200 * (readings + 4 * layers)
     cost = inversion_cost(request, readings, STARTS, step_seconds, operator + exact, "array")
     return replace(cost, seconds=cost.seconds + 1.5e-5 * offsets)
-
-
-def _largest_chunk(values: int) -> int:
-    """That of `solve_array`, if each reading has only one distance of its own."""
-    return 1 if values > 2**13 else CHUNK_UNIT * (4 if values < 256 else 1)
 
 
 def _distances(array: ElectrodeArray) -> int:

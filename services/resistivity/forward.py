@@ -132,9 +132,12 @@ def solve_array(
     def solver(models: Ints, method: Method) -> Solution:
         return solve(layout.survey(Ground.of(earths[models]), parameters), tolerance, method)
 
-    values = len(layout.offsets) * (1 + parameters.count)
-    chunk = 1 if values > 2**13 or layout.kinds.any() else CHUNK_UNIT * (4 if values < 256 else 1)
+    chunk = 1 if layout.kinds.any() else models_in_a_chunk(len(layout.offsets) * (1 + parameters.count))
     return solve_models(len(earths), solver, method, tolerance, chunk)
+
+
+def models_in_a_chunk(integrals_of_each: int) -> int:
+    return 1 if integrals_of_each > 2**13 else CHUNK_UNIT * (4 if integrals_of_each < 256 else 1)
 
 
 def _respond(request: ResistivitySurvey, earths: Earths) -> ResistivityResponse:

@@ -55,6 +55,5 @@ def _least_squares(track: Track) -> tuple[float, float]:
     terms = samples * _nodes(track, min(float(track.ranges.mean()) + 300, aperture), usual)
     seconds = 1.5 * (terms * (3e-8 if track.is_level else 7e-8) + 1e-9 * usual**2 * (2 * usual + samples)) + 0.03
     rule = _nodes(track, aperture, finest) * (500 + (34 if track.is_level else 58) * min(samples, SAMPLES_AT_ONCE))
-    # A refined fit is made while the last is still held.
-    fields = 16 * samples * (finest + 5) * (2.3 if finest > usual else 1.3) + 50 * finest * min(samples, 4096)
+    fields = 16 * samples * (finest + 5) * 1.3 + 50 * finest * min(samples, 4096)
     return seconds, fields + max(rule, 130 * finest**2) + 32 * finest**2

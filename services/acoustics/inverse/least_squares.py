@@ -77,7 +77,9 @@ def fit(track: Track) -> Fit:
         )
         if len(finer) < len(result.basis) + 15:
             break
-        result = _fit_on(track, finer, result.noise)
+        noise = result.noise
+        del result  # Its fields are as large as the next fit's.
+        result = _fit_on(track, finer, noise)
     return result
 
 
