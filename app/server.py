@@ -33,8 +33,17 @@ def serve(settings: Settings) -> None:
         timeout_graceful_shutdown=settings.stop_seconds,
     )
     # The port is taken first, so that one in use stops the process before it has begun any work.
-    with config.bind_socket() as listener, suppress(KeyboardInterrupt):
+    with _bound(config) as listener, suppress(KeyboardInterrupt):
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if hasattr(socket, "TCP_USER_TIMEOUT"):
             listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, 1000 * STALL_SECONDS)
         uvicorn.Server(config).run([listener])
+
+
+def _bound(config: uvicorn.Config) -> socket.socket:
+    try:
+        return config.bind_socket()
+    except SystemExit:  # uvicorn has logged the cause.
+        remedy = "Stop what uses it, or give another --host or --port (with make: `make serve PORT=8001`)."
+        logs.LOG.error(f"Cannot listen on {config.host}:{config.port}. {remedy}")
+        raise

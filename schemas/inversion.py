@@ -40,15 +40,21 @@ class FreeLayer(LayerLimits, Material):
     """A layer to be found. A number fixes a parameter, and `min` with `max` bounds it. One that is left out is free."""
 
 
-def _layers_form(given: Any) -> str:
-    return "<list>" if isinstance(given, list) else "<word>" if isinstance(given, str) else "<count>"
+def _layers_form(given: Any) -> str | None:
+    if isinstance(given, str):
+        return "<word>" if given in ("auto", "smooth") else None
+    return "<list>" if isinstance(given, list) else "<count>"
 
 
 Layers = Annotated[
     Annotated[int, Field(strict=True, ge=1, le=MAX_FITTED_LAYERS), Tag("<count>")]
     | Annotated[Literal["auto", "smooth"], Tag("<word>")]
     | Annotated[list[FreeLayer], Field(min_length=1, max_length=MAX_FITTED_LAYERS), Tag("<list>")],
-    Discriminator(_layers_form),
+    Discriminator(
+        _layers_form,
+        custom_error_type="layers_form",
+        custom_error_message="Give a count such as 3, 'auto', 'smooth', or a list of layers",
+    ),
 ]
 
 

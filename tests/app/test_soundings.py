@@ -91,3 +91,8 @@ def test_an_option_replaces_a_files_own_errors_and_says_so(client):
     own, replaced = (client.post(INVERT, content=sheet, params=each).json() for each in ({}, {"relative_error": 0.1}))
     assert [each["soundings"][0]["observed"]["error"][0] for each in (own, replaced)] == [2, 5]
     assert ["replaced_column" in codes(each) for each in (own, replaced)] == [False, True]
+
+
+def test_an_unknown_word_for_layers_is_told_every_form(client):
+    (fault,) = client.post(INVERT, content=SHEET, params={"layers": "three"}).json()["errors"]
+    assert fault == {"field": "layers", "message": "Give a count such as 3, 'auto', 'smooth', or a list of layers."}

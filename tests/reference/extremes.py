@@ -71,25 +71,3 @@ def csem_request(rng):
 
 
 REQUESTS = {"resistivity": resistivity_request, "loops": loops_request, "csem": csem_request}
-
-
-def ocean_request(rng):
-    """Wide of anything physical, but small enough in wavelengths to be quick."""
-    frequency = 10 ** rng.uniform(-2, 5)
-    wavelength, layers = 1500 / frequency, []
-    for _ in range(rng.integers(1, 5)):
-        speed = 1500 * 10 ** rng.uniform(-0.7, 1) if rng.random() < 0.8 else 1500
-        layer = {"speed": speed, "density": 1000 * 10 ** rng.uniform(-3, 3), "attenuation": rng.choice([0, 0.1, 20])}
-        if rng.random() < 0.5:
-            layer |= {"shear_speed": speed * rng.uniform(0.03, 0.6), "shear_attenuation": rng.choice([0, 2])}
-        gradient = {"speed_bottom": speed * rng.uniform(0.8, 1.5)} if rng.random() < 0.15 else {}
-        layers.append(layer | gradient | {"thickness": wavelength * 10 ** rng.uniform(-3.5, 0.3)})
-    layers[-1] = {name: value for name, value in layers[-1].items() if name not in ("thickness", "speed_bottom")}
-    depth = wavelength * 10 ** rng.uniform(-2, 1)
-    return {
-        "model": {"water": {"speed": 1500, "depth": depth if rng.random() < 0.5 else None}, "layers": layers},
-        "frequency": frequency,
-        "source_height": depth * rng.choice([0, rng.random()]),
-        "receiver_heights": depth * np.array([0, rng.random()]),
-        "ranges": wavelength * 10 ** rng.uniform(-3, 2.5, 3),
-    }
