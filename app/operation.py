@@ -124,6 +124,8 @@ class Operation:
             read = self.reader(body, validate(self.file_options, own, strict=False))
             document = soundings.of_file(read, options)
         else:
+            if self.reader:
+                soundings.require_no_flattened_file(body)
             document = read_json(body)
         document = soundings.with_options(document, options)
         if not (isinstance(document, dict) and "soundings" in document):

@@ -34,6 +34,12 @@ def is_file(body: bytes) -> bool:
     return not start.startswith(b"{") and any(mark in start for mark in (b"\n", b"\r", b"\0"))
 
 
+def require_no_flattened_file(body: bytes) -> None:
+    if body.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] not in b"{[":
+        remedy = "Send a file with curl's --data-binary @FILE, since -d drops its line ends."
+        raise RefusalError("body", f"It is neither a JSON object nor a table of several lines. {remedy}")
+
+
 def of_file(read: ReadResult, options: dict[str, str]) -> dict[str, Any]:
     """What was read, as a body. An option takes the place of the file's own values, and `read` gains a warning."""
     if (count := len(vars(read)["soundings"])) > MAX_SOUNDINGS:

@@ -21,7 +21,7 @@ _MAX_NAME = 60
 _MESSAGES = {
     "missing": "This field is required. Add it.",
     "finite_number": "NaN and infinity are not accepted. Give a finite number.",
-    "float_type": "Give a number, without quotes.",
+    "float_type": "Give a number, without quotes, a unit or a percent sign.",
     "int_type": "Give a whole number, without quotes or a decimal point.",
     "float_parsing": "Give a number, with a decimal point and no unit.",
     "bool_type": "Give true or false, without quotes.",

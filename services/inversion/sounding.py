@@ -29,7 +29,9 @@ _SOFTNESS, _OUTLIER = 2.385, 3.5
 _UPPER_QUARTILE = 1.16
 # A smooth model's intervals let neighbouring layers differ by at least the inverse root of this, in the logarithm.
 _APPRAISAL_WEIGHT = 10
-_REMEDY = "Raise the errors, use `robust`, or allow more layers. Ground that is not layered also does this."
+_OTHER_CAUSES = "A wrong unit, geometry or calibration also does this, as does ground that is not layered."
+# A relative error of this much was probably meant as a percentage.
+_LARGE_ERROR = 0.5
 
 
 @dataclass(frozen=True)
@@ -202,7 +204,7 @@ def _appraise(request: Inversion, solved: _Solved, x: Floats, predicted: Estimat
         "depth_of_investigation": resolution.depth_of_investigation(layering, x, variance),
         "counts": _counts(solved.ladder) if request.layers == "auto" else None,
         "outliers": outliers if request.robust else None,
-        "warnings": poor_fit(misfit, variance, _REMEDY)
+        "warnings": poor_fit(misfit, variance, _remedy(request))
         + _notices(request, outliers, bool(spares))
         + resolution.at_bounds(layering, x)
         + warnings,
@@ -218,6 +220,11 @@ def _counts(ladder: Ladder) -> list[LayerCount]:
     return [LayerCount(layers=n, chi_squared=rung.best.misfit / count) for n, rung in enumerate(ladder.rungs, 1)]
 
 
+def _remedy(request: Inversion) -> str:
+    more = "" if request.layers in ("auto", "smooth") else " allow more layers,"
+    return f"Raise the errors,{more} or leave out outliers with `robust`. {_OTHER_CAUSES}"
+
+
 def _notices(request: Inversion, outliers: list[int], has_spare: bool) -> list[Notice]:
     notices = []
     if _assumes_errors(request):
@@ -225,6 +232,9 @@ def _notices(request: Inversion, outliers: list[int], has_spare: bool) -> list[N
             f"The data were taken to have errors of {100 * _ASSUMED_ERROR:g} %. Give relative_error or absolute_error."
         )
         notices.append(Notice(code="assumed_error", message=message))
+    if request.relative_error is not None and (least := np.min(request.relative_error)) >= _LARGE_ERROR:
+        message = f"A relative_error of {least:g} is {100 * least:g} %. For {least:g} %, give {least / 100:g}."
+        notices.append(Notice(code="large_error", message=message))
     if has_spare:
         message = "One layer fewer fits about as well, so the data do not say which layer is which. Use `auto`."
         notices.append(Notice(code="spare_layer", message=message))

@@ -57,7 +57,7 @@ def _read_workbook(file: bytes, options: TableOptions, vocabulary: Vocabulary) -
 def _no_header(rows: list[Row], vocabulary: Vocabulary) -> RefusalError:
     row = max(rows[:TITLE_ROWS], key=lambda row: sum(cell != "" for cell in row.cells), default=Row(1, []))
     seen = f"Line {row.line} has {', '.join(map(quoted, row.cells[:8])) or 'nothing'}"
-    remedy = f"Name the columns in the file or in the query, as in columns={vocabulary.example}"
+    remedy = f"If the file is for this method, name its columns there or as an option: columns={vocabulary.example}"
     return RefusalError("columns", f"No known header with data below it was found. {seen}. {remedy}.")
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from schemas.base import RefusalError
 from services import cores
-from tests.support import codes
+from tests.support import codes, earth, resistivity
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 INVERT = "/v1/resistivity/invert"
@@ -96,3 +96,20 @@ def test_an_option_replaces_a_files_own_errors_and_says_so(client):
 def test_an_unknown_word_for_layers_is_told_every_form(client):
     (fault,) = client.post(INVERT, content=SHEET, params={"layers": "three"}).json()["errors"]
     assert fault == {"field": "layers", "message": "Give a count such as 3, 'auto', 'smooth', or a list of layers."}
+
+
+def test_a_file_that_has_lost_its_line_ends_is_told_why(client):
+    assert "--data-binary" in client.post(INVERT, content=SHEET.replace("\n", "")).json()["detail"]
+
+
+def test_an_error_that_was_meant_as_a_percentage_is_warned_of(client):
+    assert "large_error" in codes(client.post(INVERT, content=SHEET, params={"relative_error": 1}).json())
+
+
+def test_a_section_reaches_every_basement_and_says_when_the_counts_differ(client):
+    array = {"type": "schlumberger", "ab2": {"start": 1, "stop": 100, "count": 15, "spacing": "log"}}
+    curves = [resistivity(model=each, array=array) for each in (earth([50]), earth([50, 5000], [40]))]
+    body = {"array": array, "soundings": [{"apparent_resistivity": each["apparent_resistivity"]} for each in curves]}
+    chart = client.post(INVERT, json=body, params={"format": "chart"}).json()
+    assert "1 to 2 layers" in chart["note"]
+    assert chart["panels"][0]["y"]["limits"][1] > 40

@@ -61,6 +61,11 @@ def section(soundings: Sequence[EarthFit | Failure]) -> Sketch:
     )
     if len(soundings) <= _MOST_NAMES and all(each.name for each in soundings):
         notes.append(f"From the left: {', '.join(str(each.name)[:30] for each in soundings)}.")
+    if len(counts := {len(fit.model.layers) for fit in fits.values() if fit.counts}) > 1:
+        notes.append(
+            f"They have {min(counts)} to {max(counts)} layers, and a change of count can look like geology. "
+            "Compare with a fixed count, or smooth."
+        )
     cells = _cells(fits, edges, depth, reach)
     return Sketch("Resistivity section", [Plot(along, depth, [investigated], cells=cells), misfits], notes)
 
@@ -79,9 +84,10 @@ def _places(fits: dict[int, EarthFit], count: int) -> tuple[str, Floats]:
 
 
 def _depth_scale(fits: list[EarthFit]) -> Scale:
-    """To a little below the depth that most of the soundings see."""
-    deepest = np.percentile([fit.depth_of_investigation for fit in fits], 90)
-    return layers.depth_scale(0, float(deepest or max(layers.tops_of(fit.model)[-1] for fit in fits)))
+    """To a little below what most of the soundings see, and below their last interfaces unless they are smooth."""
+    reach, base = np.array([(fit.depth_of_investigation, layers.tops_of(fit.model)[-1]) for fit in fits]).T
+    is_layered = np.array([fit.meta.method != "occam" for fit in fits])
+    return layers.depth_scale(0, float(np.percentile(np.maximum(reach, base * is_layered), 90) or base.max()))
 
 
 def _cells(fits: dict[int, EarthFit], edges: Floats, depth: Scale, reach: Floats) -> Cells:
