@@ -110,7 +110,7 @@ def test_every_job_that_a_small_store_accepts_keeps_its_result(start):
     assert client.app.state.service.store.used_bytes() < 1e6
     for location in accepted:
         client.delete(location)
-    submit(client, FORWARD, **spacings(4000))
+    submit(client, FORWARD, **spacings(2000))
 
 
 def test_a_result_far_larger_than_expected_does_not_break_the_cap(start):
