@@ -96,7 +96,8 @@ def test_what_is_not_a_number_is_never_guessed_at(visit):
     for path, text in [(RESISTIVITY, "1,5"), (RESISTIVITY, "12 m"), (RESISTIVITY, "1e999"), ("array.mn2", "0,5")]:
         user.type(path, text)
         expect(user.input(path)).to_have_attribute("aria-invalid", "true")
-    assert len(user.requests) == sent
+    # The browser fetches the page's icon whenever it likes.
+    assert [each.url for each in user.requests[sent:] if not each.url.endswith("/icon.svg")] == []
 
 
 def test_the_json_reaches_fields_that_have_no_input(visit):
