@@ -16,6 +16,7 @@ NAMES = (
     "oceans",
     "reflection_inversion",
     "batches",
+    "transients",
     "inversions",
     "surveys",
     "load",

@@ -1,5 +1,6 @@
 """Controlled-source EM: a source and receivers anywhere in a layered earth."""
 
+from abc import abstractmethod
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -87,12 +88,11 @@ class Receivers(Readings):
         return self.azimuth is not None or self.dip is not None
 
 
-class CsemGeometry(Schema):
-    """A source, receivers and frequencies."""
+class CsemLayout(Schema):
+    """A source and receivers."""
 
     source: Annotated[Dipole | Wire, Field(discriminator="type")] = Field(description="The source.")
     receivers: Receivers = Field(description="The receivers. Its fields broadcast: one for each index.")
-    frequencies: Frequencies = Field(description="Frequencies (Hz).")
 
     @model_validator(mode="after")
     def _receivers_are_off_the_source(self) -> Self:
@@ -107,7 +107,13 @@ class CsemGeometry(Schema):
             raise RefusalError(field, "`e` and `h` go with the receivers' azimuth and dip. Give both or neither.")
 
 
-class CsemSurvey(CsemGeometry):
+class CsemGeometry(CsemLayout):
+    """A source, receivers and frequencies."""
+
+    frequencies: Frequencies = Field(description="Frequencies (Hz).")
+
+
+class CsemOptions(CsemLayout):
     """A source and receivers, and how to compute the fields."""
 
     components: list[Component] = Field(
@@ -126,16 +132,22 @@ class CsemSurvey(CsemGeometry):
 
     jacobian: Derivatives = Field([])
 
+    @property
+    @abstractmethod
+    def first_axis(self) -> tuple[str, int]:
+        """What the result has beside the receivers, and how many."""
+
     @model_validator(mode="after")
     def _receivers_suit(self) -> Self:
         if self.receivers.is_directed and "components" not in self.model_fields_set:
             self.components = ["e", "h"]
         self.require_directions(self.components, "components")
-        values = len(self.frequencies) * len(self.receivers.z) * len(self.components)
+        name, count = self.first_axis
+        values = count * len(self.receivers.z) * len(self.components)
         if values > MAX_RESULT_VALUES:
             raise RefusalError(
                 "receivers",
-                f"Receivers x frequencies x components is {values}, and the limit is {MAX_RESULT_VALUES}. "
+                f"Receivers x {name} x components is {values}, and the limit is {MAX_RESULT_VALUES}. "
                 "Split the survey over several requests.",
             )
         return self
@@ -148,8 +160,16 @@ class CsemSurvey(CsemGeometry):
                 "An electric source cannot drive current in insulating air. z is depth: ground it at z >= 0, or give "
                 f"{earths.field}.above a resistivity or a permittivity.",
             )
-        values = len(self.frequencies) * len(self.receivers.z) * len(self.components)
+        values = self.first_axis[1] * len(self.receivers.z) * len(self.components)
         earths.limit_size(values, self.jacobian, "receivers")
+
+
+class CsemSurvey(CsemOptions, CsemGeometry):
+    """A source, receivers and frequencies, and how to compute the fields."""
+
+    @property
+    def first_axis(self) -> tuple[str, int]:
+        return "frequencies", len(self.frequencies)
 
 
 class CsemRequest(CsemSurvey, OneModel):

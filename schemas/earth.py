@@ -36,6 +36,23 @@ class ColeCole(Schema):
     exponent: Annotated[Number, Field(gt=0, le=1)] = Field(description="c (dimensionless).")
 
 
+class Viscosity(Schema):
+    """Superparamagnetic grains, whose time constants are spread evenly in the logarithm.
+
+    They add chi (1 - ln((1 + i omega longest) / (1 + i omega shortest)) / ln(longest / shortest)) to the permeability.
+    """
+
+    susceptibility: Annotated[Number, Field(ge=0, le=10)] = Field(description="chi, at zero frequency (SI).")
+    shortest: Annotated[Number, Field(ge=1e-15, le=1e9)] = Field(1e-9, description="The least time constant (s).")
+    longest: Annotated[Number, Field(ge=1e-15, le=1e9)] = Field(1e3, description="The greatest time constant (s).")
+
+    @model_validator(mode="after")
+    def _spans_some_times(self) -> Self:
+        if self.longest < 1.1 * self.shortest:
+            raise RefusalError("longest", "The time constants need a range. Give at least 1.1 times `shortest`.")
+        return self
+
+
 class Material(Schema):
     """What a medium has beside its resistivity. Direct current feels only the anisotropy."""
 
@@ -47,6 +64,11 @@ class Material(Schema):
         None, description="Relative permittivity. Without it the medium is quasi-static."
     )
     cole_cole: ColeCole | None = Field(None, description="Induced polarisation.")
+    viscosity: Viscosity | None = Field(None, description="Magnetic viscosity, as of superparamagnetic soil.")
+
+    @property
+    def is_magnetic(self) -> bool:
+        return self.permeability != 1 or self.viscosity is not None
 
 
 class Layer(Material):

@@ -16,6 +16,11 @@ MAX_DERIVATIVES = 400
 MAX_WIRE_POINTS = 200
 # The panels of a wire, over all its receivers.
 MAX_WIRE_PANELS = 50_000
+# A time-domain survey: its systems, the gates and the waveform's points of each, and a loop's corners.
+MAX_SYSTEMS = 32
+MAX_GATES = 1000
+MAX_WAVEFORM_POINTS = 2100
+MAX_LOOP_CORNERS = 100
 MAX_FILTER_LENGTH = 4096
 MAX_FILTER_VALUE = 1e30
 

@@ -62,7 +62,7 @@ class LoopsSurvey(Schema):
                 f"{earths.field}.above.resistivity", "The coupling ratio is defined for coils in air. Leave this out."
             )
         media = [earths.above, *earths.materials]
-        if self.domain.startswith("j1") and any(m.permeability != 1 or m.permittivity for m in media):
+        if self.domain.startswith("j1") and any(m.is_magnetic or m.permittivity for m in media):
             raise RefusalError("domain", "Kim's J1 forms have no permeability or permittivity. Use 'auto'.")
         if self.domain == "j1_ground":
             remedy = "domain 'j1_ground' is for vcx coils at height 0. Use domain 'j1'."

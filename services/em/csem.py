@@ -1,11 +1,23 @@
 """The fields of a dipole or a wire at any receivers in layered earths. Kong (2007), for any number of layers."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from schemas.base import RefusalError
-from schemas.csem import Component, CsemBatch, CsemJacobian, CsemRequest, CsemResponse, CsemSurvey, Dipole, Wire
+from schemas.csem import (
+    Component,
+    CsemBatch,
+    CsemJacobian,
+    CsemOptions,
+    CsemRequest,
+    CsemResponse,
+    CsemSurvey,
+    Dipole,
+    Wire,
+)
 from schemas.earth import Earths
 from schemas.numbers import Floats, Ints
 from schemas.results import Notice
@@ -14,11 +26,14 @@ from services.em.dipoles.sources import is_vertical
 from services.em.media import displacement
 from services.em.media.stack import EPSILON0, MU0, Stack
 from services.hankel.engine import Method, Solution
+from services.numerics.estimate import Estimate
 from services.numerics.tolerance import Tolerance
 from services.runtime.work import checkpoint
 from services.surveys.batches import solve_each
 from services.surveys.parameters import Parameters
 from services.surveys.reporting import accuracy_warnings, complex_array, meta_of
+
+Array = TypeVar("Array")
 
 UNITS = {"e": "V/m", "h": "A/m"}
 _PER = {"resistivity": " / ohm m", "thickness": " / m"}
@@ -43,7 +58,7 @@ def batch(request: CsemBatch) -> CsemResponse:
 
 def _respond(request: CsemSurvey, earths: Earths) -> CsemResponse:
     request.check(earths)
-    _require_smooth_in_thickness(request, earths)
+    require_smooth_in_thickness(request, earths)
     components, stack = list(dict.fromkeys(request.components)), Stack.of(earths)
     parameters, method = Parameters(request.jacobian, len(earths.materials)), Method.chosen(request.filter)
     survey, tolerance = prepare(request, len(earths)), tolerance_of(request, components, parameters)
@@ -54,25 +69,36 @@ def _respond(request: CsemSurvey, earths: Earths) -> CsemResponse:
 
     solution = solve_each(range(len(earths)), solve_alone)
     shape = (len(earths), len(request.frequencies), len(request.receivers.z))[not earths.is_batch :]
-    values = solution.values.reshape(len(components), 1 + parameters.count, -1)
-    split = {name: parameters.split(values[i, 1:], earths, shape) for i, name in enumerate(components)}
-    jacobian = {
-        name: {
-            component: complex_array(split[component][name], UNITS[component[0]] + _PER[name]) for component in split
-        }
-        for name in request.jacobian
-    }
+    fields, jacobian = by_component(solution.values, components, parameters, earths, shape, complex_array)
     return CsemResponse.model_construct(
         frequencies=request.frequencies,
         receivers=request.receivers,
-        fields={name: complex_array(values[i, 0].reshape(*shape), UNITS[name[0]]) for i, name in enumerate(components)},
+        fields=fields,
         jacobian=CsemJacobian(**jacobian) if jacobian else None,
         warnings=accuracy_warnings(solution, tolerance) + _displacement_warnings(request, earths, stack),
         meta=meta_of(solution),
     )
 
 
-def tolerance_of(request: CsemSurvey, components: list[Component], parameters: Parameters) -> Tolerance:
+def by_component(
+    values: Estimate,
+    components: list[Component],
+    parameters: Parameters,
+    earths: Earths,
+    shape: tuple[int, ...],
+    array: Callable[[Estimate, str], Array],
+) -> tuple[dict[Component, Array], dict[str, dict[Component, Array]]]:
+    """The fields, and their derivatives by each kind of parameter, from rows of each component and its derivatives."""
+    rows = values.reshape(len(components), 1 + parameters.count, -1)
+    split = {name: parameters.split(rows[i, 1:], earths, shape) for i, name in enumerate(components)}
+    jacobian = {
+        name: {component: array(split[component][name], UNITS[component[0]] + _PER[name]) for component in split}
+        for name in parameters.names
+    }
+    return {name: array(rows[i, 0].reshape(*shape), UNITS[name[0]]) for i, name in enumerate(components)}, jacobian
+
+
+def tolerance_of(request: CsemOptions, components: list[Component], parameters: Parameters) -> Tolerance:
     if request.atol is not None:
         return Tolerance(request.rtol, request.atol)
     source = request.source
@@ -82,7 +108,7 @@ def tolerance_of(request: CsemSurvey, components: list[Component], parameters: P
     return Tolerance(request.rtol, unit_source * abs(source.strength) * min(length, 1))
 
 
-def _require_smooth_in_thickness(request: CsemSurvey, earths: Earths) -> None:
+def require_smooth_in_thickness(request: CsemOptions, earths: Earths) -> None:
     if "thickness" not in request.jacobian or not isinstance(request.source, Wire):
         return
     is_shared = not np.ptp(earths.thickness, axis=0).any()
@@ -100,7 +126,7 @@ def _would_stretch(wire: Wire, stack: Stack) -> bool:
     """A point on an interface moves with it. A sloping wire would then have to stretch."""
     z, moving = wire.points[:, 2], stack.edges[2:-1]
     is_sloping, on_interface = z[1:] != z[:-1], np.isin(stack.locate(z)[0], moving)
-    magnetic = moving[np.diff(stack.permeability[1:]) != 0]
+    magnetic = moving[np.diff(stack.media(np.ones(1)).permeability[0, 1:]) != 0]
     is_pinned = is_sloping & (on_interface[1:] | on_interface[:-1])
     return bool(is_pinned.any() or ((z.min() < magnetic) & (magnetic < z.max())).any())
 

@@ -36,7 +36,7 @@ def _respond(request: LoopsSurvey, survey: CoilSurvey) -> LoopsResponse:
     coils, earths = request.coils, survey.earths
     request.check(earths)
     method, tolerance = Method.chosen(request.filter, request.adaptive), Tolerance(request.rtol, request.atol)
-    is_plain = all(each.permeability == 1 and not each.permittivity for each in (earths.above, *earths.materials))
+    is_plain = not any(each.is_magnetic or each.permittivity for each in (earths.above, *earths.materials))
     domain = request.domain if request.domain != "auto" else "j1" if method.lacks_j0 and is_plain else "j0"
     # The J1 forms have no derivatives of their own. Those of the usual form are the same numbers.
     with_derivatives, is_apart = replace(survey, jacobian=tuple(request.jacobian)), domain != "j0" and request.jacobian

@@ -1,24 +1,36 @@
-"""The memory of loop-loop and controlled-source soundings, forwards and backwards."""
+"""The memory of loop-loop, time-domain and controlled-source soundings, forwards and backwards."""
 
 import numpy as np
 
 from schemas.csem import Component, CsemBatch, CsemGeometry, CsemRequest, Wire
+from schemas.csem_transient import CsemTransient
 from schemas.earth import Earths
 from schemas.inversion import CsemInversion, LoopsInversion
 from schemas.loops import LoopsBatch, LoopsRequest
 from schemas.numbers import Floats
+from schemas.tem import TemBatch, TemRequest
+from schemas.tem_system import TemSystem, readings_of, systems_of
 from services.em.coils.survey import MOST_MEDIA
+from services.em.csem_transient import in_frequency, receiver_chunks
 from services.em.dipoles.prepared import MAX_REFINED_TERMS
 from services.em.dipoles.wires import NODES, WirePanels
+from services.em.media import dispersion
 from services.em.media.stack import EPSILON0, MU0, Stack
+from services.em.systems.prepared import BLOCK_SAMPLES, gating_of
+from services.em.timing.contour import contour_size
+from services.em.timing.gating import Gating
+from services.em.timing.transform import Schedule, rounded_ringing
 from services.hankel.memory import engine_bytes, wave_bytes
 from services.inversion.memory import inversion_memory
 from services.runtime.memory import COMPLEX, REAL, Memory
+from services.surveys.batches import CHUNK_VALUES
 
 # The media of one row in one layer, and all that is derived from them.
 _MEDIUM_BYTES = 200
 # A wire's panels are seldom halved into more than this many times as many.
 _MOST_HALVING = 64
+# The wavenumbers of a time-domain system, and what weighing its wire on them takes.
+_MOST_WAVENUMBERS, _WIRE_BYTES = 1000, 30e6
 
 
 def loops(request: LoopsRequest | LoopsBatch) -> Memory:
@@ -53,6 +65,28 @@ def csem(request: CsemRequest | CsemBatch) -> Memory:
     return Memory.of(working, numbers, "models" if earths.is_batch else "receivers", models)
 
 
+def csem_transient(request: CsemTransient) -> Memory:
+    earths, components = request.earths, list(dict.fromkeys(request.components))
+    request.check(earths)
+    layers, quantities, times = len(earths.materials), 1 + earths.derivatives(request.jacobian), request.first_axis[1]
+    schedule, chunks = Schedule.of(Gating.of(request)), receiver_chunks(request)
+    count = schedule.most_frequencies(_ringing(earths)) + 1
+    largest = in_frequency(request, np.ones(count), chunks[0])
+    working = _source_bytes(largest, components, earths.thickness[0], quantities, layers)
+    working += _timing_bytes(schedule, earths) + 100 * times * len(chunks[0]) * len(components) * quantities
+    numbers = REAL * times * len(request.receivers.z) * len(components) * quantities + 5 * len(request.receivers.z)
+    return Memory.of(working, numbers + 3 * times + 20 + layers, "receivers", len(chunks))
+
+
+def tem(request: TemRequest | TemBatch) -> Memory:
+    earths, readings = request.earths, readings_of(request.system)
+    request.check(earths, np.inf)
+    (models, layers), quantities = earths.resistivity.shape, 1 + earths.derivatives(request.jacobian)
+    numbers = REAL * models * readings * (1 + quantities + request.primary) + 6 * readings
+    working = _system_bytes(systems_of(request.system), earths, quantities) + 80 * models * layers
+    return Memory.of(working, numbers, "models" if earths.is_batch else "system", models)
+
+
 def invert_csem(request: CsemInversion) -> Memory:
     thickness = np.array([layer.thickness for layer in request.overburden], float)
     data = 2 * len(request.fields) * len(request.frequencies) * len(request.receivers.z)
@@ -65,6 +99,28 @@ def invert_csem(request: CsemInversion) -> Memory:
 
 def _coil_bytes(readings: int, channels: int, layers: int) -> float:
     return engine_bytes(readings, readings, channels, layers) + _MEDIUM_BYTES * min(readings * layers, MOST_MEDIA)
+
+
+def _system_bytes(systems: list[TemSystem], earths: Earths, quantities: int) -> float:
+    schedule = Schedule.of(*map(gating_of, systems))
+    nodes = contour_size(schedule.gatings, _ringing(earths))
+    readings, layers = len(schedule.scales), len(earths.materials)
+    samples = 80 * max(BLOCK_SAMPLES, (2 * layers + quantities) * _MOST_WAVENUMBERS) + 50 * readings * _MOST_WAVENUMBERS
+    spectra = nodes * (_MEDIUM_BYTES * layers + 64 * quantities * len(systems))
+    return _timing_bytes(schedule, earths) + samples + spectra + 64 * CHUNK_VALUES + _WIRE_BYTES
+
+
+def _ringing(earths: Earths) -> float:
+    return rounded_ringing(dispersion.ringing([earths.above, *earths.materials]))
+
+
+def _timing_bytes(schedule: Schedule, earths: Earths) -> float:
+    """For the contour's weights, one gate's terms, and the least squares of a design."""
+    ringing = _ringing(earths)
+    nodes, count = contour_size(schedule.gatings, ringing), schedule.most_frequencies(ringing)
+    ramps, gates = max(len(each.pulse.end) for each in schedule.gatings), len(schedule.scales)
+    rates = 8 * count * (1 + bool(ringing))
+    return nodes * (100 * gates + 250 * ramps + 8000) + rates * (100 * count + 40 * gates) + 150 * count * gates
 
 
 def _source_bytes(

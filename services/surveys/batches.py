@@ -19,7 +19,7 @@ from services.surveys.reporting import MOSTLY_ERROR, merge
 # The readings that are prepared at one time. Their weights take up to 30 MB.
 READINGS_AT_ONCE = 2048
 # Wavenumbers times layers in one chunk of models: about 10 ms of work. Derivatives take four times as much.
-_CHUNK_STEPS, _CHUNK_VALUES = 2**20, 2**19
+_CHUNK_STEPS, CHUNK_VALUES = 2**20, 2**19
 
 Response = Callable[[Floats, Floats, bool], Numbers]
 """From resistivities and thicknesses as [model, layer], the readings as [1, model, reading].
@@ -92,7 +92,7 @@ def solve_each(models: Iterable[int], solve_alone: Callable[[int], Solution]) ->
 
 def _in_chunks(batch: Batch, part: Prepared, estimate: Callable[[slice], Estimate]) -> Estimate:
     steps = part.samples * batch.layers * (4 if batch.quantities > 2 else 1)
-    count = max(min(_CHUNK_STEPS // steps, _CHUNK_VALUES // (batch.quantities * len(part.readings))), 1)
+    count = max(min(_CHUNK_STEPS // steps, CHUNK_VALUES // (batch.quantities * len(part.readings))), 1)
     chunks = [slice(start, start + count) for start in range(0, batch.models, count)]
     return Estimate.join(cores.spread(estimate, chunks), axis=1)
 

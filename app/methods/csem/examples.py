@@ -23,6 +23,23 @@ BATCH: Examples = {
     },
 }
 
+TRANSIENT: Examples = {
+    "A reservoir 800 m below the sea bed, after the current is switched off": {
+        "model": {
+            "layers": [
+                {"thickness": 1000, "resistivity": 0.3},
+                {"thickness": 800, "resistivity": 1},
+                {"thickness": 100, "resistivity": 100},
+                {"resistivity": 1.5},
+            ]
+        },
+        "source": {"type": "electric", "position": [0, 0, 950]},
+        "receivers": {"x": [1000, 2000, 4000], "y": 0, "z": 1000},
+        "times": {"start": 0.1, "stop": 100, "count": 25, "spacing": "log"},
+        "components": ["ex"],
+    },
+}
+
 INVERT: Examples = {
     "A reservoir 1000 m below the sea bed": {
         "source": {"type": "electric", "position": [0, 0, 950]},

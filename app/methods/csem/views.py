@@ -44,7 +44,7 @@ def forward_sketch(result: CsemResponse, request: CsemRequest | CsemBatch) -> Sk
     notes += [f"Zero to within their error, and not drawn: {', '.join(map(str.capitalize, absent))}."] * bool(absent)
     notes.append(_UNWRAPPED)
     plots = [pair[row] for row in range(2) for pair in pairs] + slopes
-    title = f"Fields of {'a wire' if isinstance(request.source, Wire) else f'the {request.source.type} dipole'}"
+    title = f"Fields of {source_name(request.source)}"
     return Sketch(title + _at_frequency(result), plots, sweep.notes + notes, 2 if slopes else len(pairs))
 
 
@@ -112,10 +112,15 @@ def _outliers(fit: CsemFit) -> dict[Component, Bools]:
 
 
 def _survey_columns(result: CsemResponse | CsemFit) -> Table:
-    table = [Column("frequency", result.frequencies[:, None], "Hz")]
-    for name, values in result.receivers:
-        table += given(name, values, "m" if name in "xyz" else "degrees")
-    return table
+    return [Column("frequency", result.frequencies[:, None], "Hz"), *receiver_columns(result.receivers)]
+
+
+def receiver_columns(receivers: Receivers) -> Table:
+    return [each for name, values in receivers for each in given(name, values, "m" if name in "xyz" else "degrees")]
+
+
+def source_name(source: Dipole | Wire) -> str:
+    return "a wire" if isinstance(source, Wire) else f"the {source.type} dipole"
 
 
 def _by_kind(fields: Fields) -> dict[str, Fields]:

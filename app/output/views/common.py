@@ -20,6 +20,7 @@ Computed = RealArray | ComplexArray
 Derivatives = dict[str, Computed]
 """Those of one quantity, by the kind of parameter."""
 
+_PER = {"height": " (1/m)", "time_constant": " (1/s)"}
 PHASE = Scale(label="Phase (degrees)")
 
 
@@ -89,8 +90,9 @@ def sensitivities(
     for parameter, by_layer in derivatives.items():
         slopes = values_of(by_layer).reshape(array.error.size, by_layer.error.size // array.error.size)[series.index]
         is_height = parameter == "height"
-        relative = slopes * inverse[:, None] * (1 if is_height else getattr(earths, parameter)[model])
-        label = f"∂ ln {name} / ∂ {'height' if is_height else f'ln {parameter}'}"
+        is_log = parameter in ("resistivity", "thickness")
+        relative = slopes * inverse[:, None] * (getattr(earths, parameter)[model] if is_log else 1)
+        label = f"∂ ln {name} / ∂ {'ln ' * is_log}{parameter.replace('_', ' ')}"
         if np.iscomplexobj(relative):
             relative, label = np.abs(relative), f"|{label}|"
         layers = evenly(relative.shape[1], MOST_CURVES)
@@ -98,7 +100,7 @@ def sensitivities(
             Trace(series.x, relative[:, layer], None if is_height else f"Layer {layer}", colour=colour)
             for colour, layer in enumerate(layers)
         ]
-        title = f"Sensitivity to {parameter}" + f": {series.label}" * (sweep.total > 1)
-        plots += [Plot(sweep.scale, Scale(label=label + " (1/m)" * is_height), traces, title)] * bool(traces)
+        title = f"Sensitivity to {parameter.replace('_', ' ')}" + f": {series.label}" * (sweep.total > 1)
+        plots += [Plot(sweep.scale, Scale(label=label + _PER.get(parameter, "")), traces, title)] * bool(traces)
         notes += share_drawn(len(layers), relative.shape[1], f"derivatives by {parameter}")
     return plots, notes

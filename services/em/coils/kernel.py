@@ -88,7 +88,7 @@ class CoilKernel:
             share.value[0] -= 1
             share.error[0] += EPSILON
             return share * np.asarray(media.gamma2[:, :1] / k**2)
-        values = surface_reflection(k, media, stack.permeability, stack.thickness, parameters.count > 0)[:, 0]
+        values = surface_reflection(k, media, stack.thickness, parameters.count > 0)[:, 0]
         # The derivatives have the rounding of R too. One array for all of them is close enough, and much faster.
         error = np.abs(values[0]) * (EPSILON * units * (8 if parameters.count else 1))
         return parameters.with_value(Estimate(values, np.broadcast_to(error, values.shape)))

@@ -87,7 +87,6 @@ class PreparedCoils:
         samples = surface_reflection(
             k[None],
             unit.media(self.omega),
-            unit.permeability,
             earths.thickness,
             parameters.count > 0,
             earths.resistivity,
@@ -110,10 +109,10 @@ class PreparedCoils:
     def response(self, materials: Sequence[Material], above: Above) -> Callable[..., Complexes]:
         """The same without errors, for earths of these materials: a `Response` that also takes their lifts."""
         k, unit = self.operator.k[None], Stack.of_unit_resistivity(materials, above)
-        media, permeability, rate = unit.media(self.omega), unit.permeability, -2 * self.operator.k
+        media, rate = unit.media(self.omega), -2 * self.operator.k
 
         def respond(rho: Floats, thickness: Floats, derivatives: bool, lift: Floats, by_height: bool) -> Complexes:
-            samples = surface_reflection(k, media, permeability, thickness, derivatives, rho)
+            samples = surface_reflection(k, media, thickness, derivatives, rho)
             samples.view(float)[...] *= np.exp(lift[:, None, None] * rate).repeat(2, axis=-1)
             out = self.operator.values(samples)
             return np.concatenate([out, self.operator.values(rate * samples[:1])]) if derivatives and by_height else out

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from schemas.base import RefusalError
+from schemas.earth import Earths
 from schemas.numbers import Floats
 from schemas.results import Notice
-from services.em.media.stack import EPSILON0, MU0, Stack
+from services.em.media.stack import EPSILON0, MU0, Stack, diffusion_depth
 from services.hankel.engine import Solution
 
 # A rough bound on the change that is below this needs no closer look, and a look needs no more than RTOL.
@@ -52,5 +53,22 @@ def notice(effect: str, omega: float) -> list[Notice]:
     message = (
         f"At {omega / (2 * np.pi):.4g} Hz displacement currents {effect}. Give `above` and the layers a "
         "`permittivity`, which is 1 for air."
+    )
+    return [Notice(code="displacement_currents", message=message)]
+
+
+def in_time(earths: Earths, time: float, span: float) -> list[Notice]:
+    """For a reading so long (s) after a change of current, whose field has crossed `span` (m) of air.
+
+    To first order they change it by 4 (length / c t)^2, the length being that span and the diffusion depth in squares.
+    Over a half-space this is 4 epsilon rho / t: put sigma + s epsilon in the late-time term, (s sigma)^1.5.
+    """
+    change = 4 * MU0 * EPSILON0 * (span**2 + float(diffusion_depth(earths, time).max()) ** 2) / time**2
+    if change < _MATTERS:
+        return []
+    effect = f"change it by about {100 * change:.2g} %" if change < 0.5 else "dominate it"
+    message = (
+        f"The earliest reading is {time:.3g} s after a change of current. Displacement currents, which are left out, "
+        f"would {effect}, and more in moist ground. Rely on later readings."
     )
     return [Notice(code="displacement_currents", message=message)]

@@ -11,21 +11,21 @@ from services.numerics.vector_math import decay, multiply, reciprocal, root
 # The admittance's excess over the air's, and one layer's partial derivatives of it.
 Sweep = tuple[Complexes, Complexes, Complexes, Complexes]
 # gamma^2, 1 / mu, and the a and b for which (u / mu)^2 exceeds the air's by a k^2 + b.
-LayerConstants = tuple[complex, float, float, complex]
+LayerConstants = tuple[complex, complex, complex, complex]
 
 
 def surface_reflection(
-    k: Numbers, media: Media, permeability: Floats, thickness: Floats, derivatives: bool, scale: Floats | None = None
+    k: Numbers, media: Media, thickness: Floats, derivatives: bool, scale: Floats | None = None
 ) -> Complexes:
     """R = (Y - Y0) / (Y + Y0) as [1, model, row, k], Y being the earth's TE admittance. Eq. 7 of Kim's coaxial loops.
 
     A model is its `thickness` (m), and a `scale` on the resistivities of the media, both as [model, layer]. With
     `derivatives`, those by the logarithms of the resistivities and then of the thicknesses follow R.
     """
-    models, layers = len(thickness), len(permeability) - 1
+    models, layers = len(thickness), len(media.anisotropy) - 1
     out = np.empty((1 + derivatives * (2 * layers - 1), models, len(media.impedivity), k.shape[1]), complex)
     scale = np.ones((models, layers)) if scale is None else scale
-    _reflect(np.ascontiguousarray(k, complex), media.gamma2_parts, permeability, scale, thickness, out)
+    _reflect(np.ascontiguousarray(k, complex), media.gamma2_parts, media.permeability, scale, thickness, out)
     return out
 
 
@@ -34,8 +34,8 @@ def _admittance(square: complex, air: complex, layer: LayerConstants) -> tuple[c
     """u, u / mu, and the excess of that over the air's without cancellation."""
     gamma2, inverse_mu, static_gap, induced_gap = layer
     u = root(square + gamma2)
-    own = _scaled(u, inverse_mu)
-    return u, own, (_scaled(square, static_gap) + induced_gap) * reciprocal(own + air)
+    own = u * inverse_mu
+    return u, own, (square * static_gap + induced_gap) * reciprocal(own + air)
 
 
 @inline
@@ -60,7 +60,8 @@ def _rise_with_partials(
     `drift` is u du / d(ln resistivity).
     """
     excess, gain, by_rho, by_thickness = sweep
-    length = h / layer[1]
+    mu = reciprocal(layer[1])
+    length, quarter_mu = _scaled(mu, h), _scaled(mu, 0.25)
     for m in range(len(squares)):
         u, own, gap = _admittance(squares[m], air[m], layer)
         remaining, lost = decay(_scaled(u, 2 * h))
@@ -68,9 +69,9 @@ def _rise_with_partials(
         carried, ratio = cross_layer(below, air[m], own, gap, remaining, lost)
         passed = ratio * ratio * remaining
         by_own = lost * (2 * load * own * lost + (1 + remaining) * (load * load + own * own)) * ratio * ratio
-        thicker = _scaled(passed * (gap - below) * (own + load), length)
+        thicker = passed * (gap - below) * (own + load) * length
         inverse = reciprocal(u)
-        by_rho[m] = (thicker + _scaled(by_own * inverse, 0.25 / layer[1])) * drift * inverse * inverse
+        by_rho[m] = (thicker + by_own * inverse * quarter_mu) * drift * inverse * inverse
         excess[m], gain[m], by_thickness[m] = carried, passed, thicker
 
 
@@ -79,21 +80,21 @@ def _start_below(squares: Complexes, air: Complexes, layer: LayerConstants, drif
     excess, _, by_rho, _ = sweep
     for m in range(len(squares)):
         u, _own, gap = _admittance(squares[m], air[m], layer)
-        excess[m], by_rho[m] = gap, _scaled(drift * reciprocal(u), layer[1])
+        excess[m], by_rho[m] = gap, drift * layer[1] * reciprocal(u)
 
 
 @inline
-def _start_above(squares: Complexes, gamma2: complex, inverse_mu: float, air: Complexes) -> None:
+def _start_above(squares: Complexes, gamma2: complex, inverse_mu: complex, air: Complexes) -> None:
     for m in range(len(squares)):
-        air[m] = _scaled(root(squares[m] + gamma2), inverse_mu)
+        air[m] = root(squares[m] + gamma2) * inverse_mu
 
 
-@kernel("void(c16[:,::1], c16[:,:,::1], f8[::1], f8[:,:], f8[:,:], c16[:,:,:,::1])")
+@kernel("void(c16[:,::1], c16[:,:,::1], c16[:,::1], f8[:,:], f8[:,:], c16[:,:,:,::1])")
 def _reflect(
-    k: Complexes, gamma2_parts: Complexes, permeability: Floats, scale: Floats, thickness: Floats, out: Complexes
+    k: Complexes, gamma2_parts: Complexes, permeability: Complexes, scale: Floats, thickness: Floats, out: Complexes
 ) -> None:
     """Recurring on Y - Y0 keeps R exact at low induction numbers, where the two almost cancel."""
-    last, count = len(permeability) - 1, out.shape[3]
+    last, count = permeability.shape[1] - 1, out.shape[3]
     # Separate allocations: the compiler cannot tell that rows of one array are disjoint, and would not vectorise.
     air, excess = np.empty(count, np.complex128), np.empty(count, np.complex128)
     kept = last + 1 if len(out) > 1 else 1
@@ -102,12 +103,13 @@ def _reflect(
     for model in range(out.shape[1]):
         for row in range(out.shape[2]):
             squares, air2 = all_squares[min(row, len(k) - 1)], gamma2_parts[0, row, 0] + gamma2_parts[1, row, 0]
-            _start_above(squares, air2, 1 / permeability[0], air)
+            airs = reciprocal(permeability[row, 0])
+            _start_above(squares, air2, airs, air)
             for index in range(last, 0, -1):
                 conduction = _scaled(gamma2_parts[0, row, index], 1 / scale[model, index - 1])
                 gamma2 = conduction + gamma2_parts[1, row, index]
-                own, airs = 1 / permeability[index], 1 / permeability[0]
-                layer = gamma2, own, own**2 - airs**2, gamma2 * own**2 - air2 * airs**2
+                own = reciprocal(permeability[row, index])
+                layer = gamma2, own, (own - airs) * (own + airs), gamma2 * own * own - air2 * airs * airs
                 if index < last and len(out) == 1:
                     _rise(squares, air, layer, thickness[model, index - 1], excess)
                     continue

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from schemas.earth import Above, Earths, Material
-from schemas.numbers import Complexes, Floats, Ints
+from schemas.numbers import Complexes, Floats, Ints, Numbers
+from services.em.media import dispersion
 from services.numerics.estimate import EPSILON
 
 # The value of the papers, and of SI until 2019. The measured one differs by 5e-10.
@@ -27,6 +28,17 @@ def skin_depth(resistivity: float, frequency: Floats) -> Floats:
     return np.asarray(np.sqrt(resistivity / (np.pi * frequency * MU0)))
 
 
+def diffusion_depth(earths: Earths, time: float) -> Floats:
+    """For each model, the depth z (m) at which mu0 z times the conductance above it equals the time (s)."""
+    sigma, tops, above = 1 / earths.resistivity, *np.zeros((2, *earths.resistivity.shape))
+    np.cumsum(earths.thickness, axis=1, out=tops[:, 1:])
+    np.cumsum(earths.thickness * sigma[:, :-1], axis=1, out=above[:, 1:])
+    holding = np.arange(len(earths)), (tops * above <= time / MU0).sum(axis=1) - 1
+    sigma, top, conductance = sigma[holding], tops[holding], above[holding]
+    linear, left = conductance + sigma * top, time / MU0 - conductance * top
+    return np.asarray(top + 2 * left / (linear + np.sqrt(linear**2 + 4 * sigma * left)))
+
+
 @dataclass(frozen=True)
 class Media:
     """Every layer at some frequencies, as [row, layer]. Time goes as exp(+i omega t)."""
@@ -39,9 +51,12 @@ class Media:
     """i omega epsilon (S/m)."""
     anisotropy: Floats
     """As [layer]."""
+    permeability: Complexes
+    """The relative one, with any viscosity."""
 
-    def __getitem__(self, rows: Ints) -> "Media":
-        return Media(self.impedivity[rows], self.conductivity[rows], self.displacement[rows], self.anisotropy)
+    def __getitem__(self, rows: Ints | slice) -> "Media":
+        by_row = self.impedivity[rows], self.conductivity[rows], self.displacement[rows]
+        return Media(*by_row, self.anisotropy, self.permeability[rows])
 
     @cached_property
     def horizontal(self) -> Complexes:
@@ -126,8 +141,8 @@ class Stack:
 
     @cached_property
     def is_real(self) -> bool:
-        """Whether every admittivity is real."""
-        return not any(material.permittivity or material.cole_cole for material in self.materials)
+        """Whether every admittivity and permeability is real."""
+        return not any(each.permittivity or each.cole_cole or each.viscosity for each in self.materials)
 
     @cached_property
     def edges(self) -> Floats:
@@ -143,16 +158,18 @@ class Stack:
         layer = np.where(resistivity[lower] < resistivity[upper], lower, upper)
         return np.where(upper == lower, depth, self.edges[lower]), layer
 
-    def media(self, omega: Floats) -> Media:
-        conductivity = np.empty((len(omega), len(self.materials)), complex)
-        conductivity[:] = 1 / self.resistivity[0]
+    def media(self, omega: Numbers) -> Media:
+        """`omega` (1/s) is complex on a contour of the Laplace variable, i omega."""
+        conductivity, permeability = np.empty((2, len(omega), len(self.materials)), complex)
+        conductivity[:], permeability[:] = 1 / self.resistivity[0], self.permeability
         for layer, material in enumerate(self.materials):
-            if (polarisation := material.cole_cole) is not None:
-                relaxed = (1j * omega * polarisation.time_constant) ** polarisation.exponent
-                conductivity[:, layer] *= (1 + relaxed) / (1 + (1 - polarisation.chargeability) * relaxed)
+            if material.cole_cole is not None:
+                conductivity[:, layer] *= dispersion.polarised(material.cole_cole, 1j * omega)
+            if material.viscosity is not None:
+                permeability[:, layer] += dispersion.viscous(material.viscosity, 1j * omega)
         turn = 1j * omega[:, None]
-        impedivity, displacement = turn * (MU0 * self.permeability), turn * (EPSILON0 * self.permittivity)
-        return Media(impedivity, conductivity, displacement, self.anisotropy)
+        impedivity, displacement = turn * (MU0 * permeability), turn * (EPSILON0 * self.permittivity)
+        return Media(impedivity, conductivity, displacement, self.anisotropy, permeability)
 
     def phase(self, media: Media, layers: slice = slice(None)) -> float:
         """The largest phase of any admittivity. It narrows the sector where a kernel is analytic by half as much."""
