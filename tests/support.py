@@ -22,6 +22,7 @@ def example(route, number=0):
 
 resistivity = partial(call, "/v1/resistivity/forward")
 loops = partial(call, "/v1/loops/forward")
+tem = partial(call, "/v1/tem/forward")
 csem = partial(call, "/v1/csem/forward")
 
 

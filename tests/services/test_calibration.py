@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.reference.calibration import TRIALS, calibrate
+from tests.reference.calibration import TOLERANCES, TRIALS, calibrate
 
 pytestmark = pytest.mark.slow
 
@@ -17,3 +17,11 @@ def test_the_true_error_exceeds_three_stated_errors_once_in_a_thousand_at_most(m
     assert (ratios > 3).sum() <= len(ratios) / 1000
     if rtol == 1e-6:
         assert warned <= 0.03
+
+
+@pytest.mark.parametrize("rtol", TOLERANCES["tem"])
+def test_the_same_holds_for_the_gates_of_random_time_domain_systems(rtol):
+    ratios, warned = calibrate(TRIALS["tem"], 25, rtol)
+    assert len(ratios) >= (240 if rtol == 1e-4 else 100)
+    assert (ratios > 3).sum() == 0
+    assert warned <= (0 if rtol == 1e-4 else 0.2)

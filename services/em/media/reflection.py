@@ -1,13 +1,17 @@
 """The earth's TE reflection coefficient and its derivatives, by the step of `recursion.py`."""
 
+import math
+
 import numpy as np
 
-from schemas.numbers import Complexes, Floats, Numbers
+from schemas.numbers import Complexes, Floats, Ints, Numbers
 from services.em.media.recursion import cross_layer
 from services.em.media.stack import Media
 from services.numerics.compiled import inline, kernel
 from services.numerics.vector_math import decay, multiply, reciprocal, root
 
+# What has come back from this many decay lengths is below rounding. The loops take so many wavenumbers at a time.
+_OPAQUE, _VECTOR = 18.0, 4
 # The admittance's excess over the air's, and one layer's partial derivatives of it.
 Sweep = tuple[Complexes, Complexes, Complexes, Complexes]
 # gamma^2, 1 / mu, and the a and b for which (u / mu)^2 exceeds the air's by a k^2 + b.
@@ -15,18 +19,31 @@ LayerConstants = tuple[complex, complex, complex, complex]
 
 
 def surface_reflection(
-    k: Numbers, media: Media, thickness: Floats, derivatives: bool, scale: Floats | None = None
+    k: Numbers, media: Media, thickness: Floats, derivatives: bool, scale: Floats | None = None, skips: bool = False
 ) -> Complexes:
     """R = (Y - Y0) / (Y + Y0) as [1, model, row, k], Y being the earth's TE admittance. Eq. 7 of Kim's coaxial loops.
 
     A model is its `thickness` (m), and a `scale` on the resistivities of the media, both as [model, layer]. With
-    `derivatives`, those by the logarithms of the resistivities and then of the thicknesses follow R.
+    `derivatives`, those by the logarithms of the resistivities and then of the thicknesses follow R. `skips` leaves
+    out the layers that no field reaches. It needs a real and rising k, and media whose gamma^2 is imaginary.
     """
     models, layers = len(thickness), len(media.anisotropy) - 1
     out = np.empty((1 + derivatives * (2 * layers - 1), models, len(media.impedivity), k.shape[1]), complex)
     scale = np.ones((models, layers)) if scale is None else scale
-    _reflect(np.ascontiguousarray(k, complex), media.gamma2_parts, media.permeability, scale, thickness, out)
+    _reflect(np.ascontiguousarray(k, complex), media.gamma2_parts, media.permeability, scale, thickness, skips, out)
     return out
+
+
+@inline
+def _count_reaching(k: Complexes, gamma2: Complexes, scale: Floats, thickness: Floats, reaching: Ints) -> None:
+    """For each layer, how many of the wavenumbers reach its top. Re u is at least k, and at least Re gamma."""
+    count, depth, skin_depths = len(k), 0.0, 0.0
+    for layer in range(2, len(reaching)):
+        depth += thickness[layer - 2]
+        skin_depths += thickness[layer - 2] * math.sqrt(0.5 * gamma2[layer - 1].imag / scale[layer - 2])
+        while count > _VECTOR and k[count - _VECTOR].real * depth > _OPAQUE:
+            count -= _VECTOR
+        reaching[layer] = count if skin_depths < _OPAQUE else 0
 
 
 @inline
@@ -89,9 +106,9 @@ def _start_above(squares: Complexes, gamma2: complex, inverse_mu: complex, air: 
         air[m] = root(squares[m] + gamma2) * inverse_mu
 
 
-@kernel("void(c16[:,::1], c16[:,:,::1], c16[:,::1], f8[:,:], f8[:,:], c16[:,:,:,::1])")
+@kernel("void(c16[:,::1], c16[:,:,::1], c16[:,::1], f8[:,:], f8[:,:], b1, c16[:,:,:,::1])")
 def _reflect(
-    k: Complexes, gamma2_parts: Complexes, permeability: Complexes, scale: Floats, thickness: Floats, out: Complexes
+    k: Complexes, gamma2_parts: Complexes, permeability: Complexes, scale: Floats, thickness: Floats, skips: bool, out: Complexes
 ) -> None:
     """Recurring on Y - Y0 keeps R exact at low induction numbers, where the two almost cancel."""
     last, count = permeability.shape[1] - 1, out.shape[3]
@@ -100,28 +117,35 @@ def _reflect(
     kept = last + 1 if len(out) > 1 else 1
     gains, by_rho = np.empty((kept, count), np.complex128), np.empty((kept, count), np.complex128)
     by_thickness, all_squares = np.empty((kept, count), np.complex128), k * k
+    reaching = np.full(last + 1, count)
     for model in range(out.shape[1]):
         for row in range(out.shape[2]):
             squares, air2 = all_squares[min(row, len(k) - 1)], gamma2_parts[0, row, 0] + gamma2_parts[1, row, 0]
             airs = reciprocal(permeability[row, 0])
             _start_above(squares, air2, airs, air)
+            if skips:
+                _count_reaching(k[0], gamma2_parts[0, row], scale[model], thickness[model], reaching)
+                excess[:] = 0
             for index in range(last, 0, -1):
+                if reaching[index] == 0:
+                    continue
+                live = squares[: reaching[index]]
                 conduction = _scaled(gamma2_parts[0, row, index], 1 / scale[model, index - 1])
                 gamma2 = conduction + gamma2_parts[1, row, index]
                 own = reciprocal(permeability[row, index])
                 layer = gamma2, own, (own - airs) * (own + airs), gamma2 * own * own - air2 * airs * airs
                 if index < last and len(out) == 1:
-                    _rise(squares, air, layer, thickness[model, index - 1], excess)
+                    _rise(live, air, layer, thickness[model, index - 1], excess)
                     continue
                 slot = min(index, kept - 1)
                 sweep = excess, gains[slot], by_rho[slot], by_thickness[slot]
                 if index < last:
-                    _rise_with_partials(squares, air, layer, thickness[model, index - 1], -0.5 * conduction, sweep)
+                    _rise_with_partials(live, air, layer, thickness[model, index - 1], -0.5 * conduction, sweep)
                 else:
-                    _start_below(squares, air, layer, -0.5 * conduction, sweep)
+                    _start_below(live, air, layer, -0.5 * conduction, sweep)
             _finish(air, excess, out[0, model, row])
             if len(out) > 1:
-                _backpropagate(air, gains, by_rho, by_thickness, out, model, row)
+                _backpropagate(air, gains, by_rho, by_thickness, reaching, out, model, row)
 
 
 @inline
@@ -138,6 +162,7 @@ def _backpropagate(
     gains: Complexes,
     by_rho: Complexes,
     by_thickness: Complexes,
+    reaching: Ints,
     out: Complexes,
     model: int,
     row: int,
@@ -145,8 +170,14 @@ def _backpropagate(
     """The reverse sweep, in which `adjoint` is dR / dY at the top of each layer in turn."""
     last = len(gains) - 1
     for layer in range(1, last):
-        multiply(adjoint, by_rho[layer], out[layer, model, row])
-        multiply(adjoint, by_thickness[layer], out[last + layer, model, row])
-        for m in range(len(adjoint)):
+        _chain(adjoint, by_rho[layer], reaching[layer], out[layer, model, row])
+        _chain(adjoint, by_thickness[layer], reaching[layer], out[last + layer, model, row])
+        for m in range(reaching[layer]):
             adjoint[m] *= gains[layer, m]
-    multiply(adjoint, by_rho[last], out[last, model, row])
+    _chain(adjoint, by_rho[last], reaching[last], out[last, model, row])
+
+
+@inline
+def _chain(adjoint: Complexes, partial: Complexes, count: int, derivative: Complexes) -> None:
+    multiply(adjoint, partial, derivative[:count])
+    derivative[count:] = 0

@@ -123,6 +123,10 @@ class _Sampler:
         is_magnetic = any(each.is_magnetic for each in self.materials)
         return unit.media(self.s / 1j), unit.media(np.zeros(1)) if is_magnetic else None
 
+    @cached_property
+    def _skips(self) -> bool:
+        return not self._media[0].gamma2.real.any()
+
     def steady(self, resistivity: Floats, thickness: Floats, wanted: Wanted) -> Floats | None:
         """As [quantity, model, 1, m]."""
         media = self._media[1]
@@ -141,7 +145,7 @@ class _Sampler:
 
     def _sample(self, media: Media, s: Complexes, resistivity: Floats, thickness: Floats, wanted: Wanted) -> Complexes:
         has_derivatives = bool(wanted.layers.count or wanted.polarisation)
-        samples = surface_reflection(self.k[None], media, thickness, has_derivatives, resistivity)
+        samples = surface_reflection(self.k[None], media, thickness, has_derivatives, resistivity, self._skips)
         more = []
         for name, layer in wanted.polarisation:
             polarisation = self.materials[layer].cole_cole
