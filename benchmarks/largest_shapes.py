@@ -41,6 +41,16 @@ def line(count, source=DIPOLE, frequencies=1):
     return {"source": source, "receivers": receivers, "frequencies": axis(0.1, 0.2, frequencies)}
 
 
+def system(gates):
+    waveform = {"times": np.linspace(-0.01, 0, 200), "currents": np.sin(np.linspace(0, np.pi, 200)).round(12)}
+    loop = {"type": "circle", "radius": 10, "height": 30}
+    return {"transmitter": loop, "waveform": waveform | {"base_frequency": 25}, "times": axis(1e-5, 9e-3, gates)}
+
+
+def transients(count):
+    return {"source": DIPOLE, "receivers": line(count)["receivers"], "times": axis(1e-3, 1, 100)}
+
+
 def parts(values):
     return {"re": values.real.copy(), "im": values.imag.copy()}
 
@@ -171,6 +181,14 @@ SHAPES = [
     ),
     ("/v1/csem/forward", "a wire, {} receivers", lambda n: line(n, WIRE, 2) | {"model": earth(2)}, AXIS),
     ("/v1/csem/batch", "{} models, 20,000 receivers", lambda n: line(20_000) | {"models": earths(n, 2)}, 40),
+    ("/v1/csem/transient", "100 times, {} receivers", lambda n: transients(n) | {"model": earth(2)}, 1600),
+    (
+        "/v1/tem/forward",
+        "{} gates, derivatives of 100 layers",
+        lambda n: {"model": earth(100), "system": system(n), "jacobian": BOTH},
+        1000,
+    ),
+    ("/v1/tem/batch", "100,000 models, {} gates", lambda n: {"models": earths(MAX_MODELS, 2), "system": system(n)}, 40),
     ("/v1/resistivity/invert", "5000 readings, smooth", lambda _: sounding("smooth"), 1),
     (
         "/v1/resistivity/invert",

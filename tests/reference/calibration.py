@@ -78,7 +78,10 @@ def _random_layout(rng):
     return {
         "circle": {"transmitter": circle},
         "square": {"transmitter": {"type": "polygon", "points": corners}},
-        "offset": {"transmitter": circle, "receiver": {"offset": [size * rng.choice([0.5, 2, 4]), 0], "component": component}},
+        "offset": {
+            "transmitter": circle,
+            "receiver": {"offset": [size * rng.choice([0.5, 2, 4]), 0], "component": component},
+        },
         "coincident": {"transmitter": circle, "receiver": "coincident"},
         "flown": {
             "transmitter": {"type": "circle", "radius": min(size, 15), "height": height},

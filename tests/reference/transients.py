@@ -57,7 +57,9 @@ def _wavenumbers(model, system, earliest, latest):
     is_coincident, height = receiver == "coincident", transmitter.get("height", 0)
     offset, radii = 0 if is_coincident else receiver.get("offset", [0])[0], _source(transmitter, np.ones(1))[1]
     path = 2 * height if is_coincident else height + receiver.get("height", height)
-    sigma = [1 / each["resistivity"] / (1 - each.get("cole_cole", {}).get("chargeability", 0)) for each in model["layers"]]
+    sigma = [
+        1 / each["resistivity"] / (1 - each.get("cole_cole", {}).get("chargeability", 0)) for each in model["layers"]
+    ]
     reach, nearest = (radii.max() + abs(offset)) * (1 + is_coincident), np.abs(radii - abs(offset)).min()
     # Past the diffusion's own end a filter leaves a smooth tail, which oscillates away under a smooth taper.
     end = np.sqrt(45 * MU0 * max(sigma) / earliest)
@@ -84,7 +86,9 @@ def _corners(waveform):
     back = np.arange(_PULSES)
     fading = np.cumsum(binom(_AVERAGED, np.arange(_AVERAGED + 1)))[::-1] / 2.0**_AVERAGED
     shares = (-1.0) ** back * np.append(np.ones(_PULSES - _AVERAGED - 1), fading)
-    return (times - back[:, None] / np.longdouble(2 * waveform["base_frequency"])).ravel(), np.outer(shares, bends).ravel()
+    return (times - back[:, None] / np.longdouble(2 * waveform["base_frequency"])).ravel(), np.outer(
+        shares, bends
+    ).ravel()
 
 
 def gates(system, spectrum):
@@ -94,8 +98,8 @@ def gates(system, spectrum):
     corners, bends = _corners(system["waveform"]) if "waveform" in system else (np.zeros(1), -np.ones(1))
     lags = np.concatenate([start, end])[:, None] - corners
     earliest, latest = float(lags[lags > 0].min()), float(lags.max())
-    edges = np.append(0, np.geomspace(0.4 / latest, 120 / earliest, int(np.log(300 * latest / earliest) / 0.33) + 2))
-    (radii, steps), turn = _gauss(edges, 10), np.exp(1j * np.radians(110))
+    edges = np.append(0, np.geomspace(0.4 / latest, 120 / earliest, int(np.log(300 * latest / earliest) / 0.25) + 2))
+    (radii, steps), turn = _gauss(edges, 12), np.exp(1j * np.radians(110))
     s = 1 / latest + radii * turn
     field = spectrum(s, earliest, latest)
     for each in system.get("filters", []):
@@ -107,8 +111,12 @@ def gates(system, spectrum):
         lag = time - corners
         return bends[lag > 0] @ np.exp(np.outer(lag[lag > 0], wide)) + 0 * wide
 
-    means = np.array([(since(b) - since(a)) / (wide * (b - a)) if b > a else since(a) for a, b in zip(start, end, strict=True)])
-    means = means / wide ** (1 + ("waveform" in system)) * (-wide if system.get("quantity", "voltage") == "voltage" else 1)
+    means = np.array(
+        [(since(b) - since(a)) / (wide * (b - a)) if b > a else since(a) for a, b in zip(start, end, strict=True)]
+    )
+    means = (
+        means / wide ** (1 + ("waveform" in system)) * (-wide if system.get("quantity", "voltage") == "voltage" else 1)
+    )
     terms = means.astype(complex) * field * steps * turn / np.pi
     return np.column_stack([terms.sum(axis=1).imag, 1e-13 * np.abs(terms).sum(axis=1)])
 
@@ -122,6 +130,8 @@ def readings(model, system):
     def spectrum(s, earliest, latest):
         k, weights = _wavenumbers(model, system, earliest, latest)
         steady = reflection(model, k, 0j)
-        return np.concatenate([(reflection(model, k, each[:, None]) - steady) @ weights for each in np.array_split(s, 40)])
+        return np.concatenate(
+            [(reflection(model, k, each[:, None]) - steady) @ weights for each in np.array_split(s, 40)]
+        )
 
     return gates(system, spectrum)

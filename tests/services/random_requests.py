@@ -126,6 +126,30 @@ def csem(draw, is_batch=False):
     return draw.earths(is_batch, 1000, waves) | survey | options
 
 
+def _timing(draw, first):
+    times = draw.axis(first, first * draw.between(10, 1e4), draw.pick(40, 300))
+    pulse = {"times": np.linspace(-times["stop"], 0, points := draw.count(draw.pick(5, 500), 3))}
+    pulse |= {"currents": np.sin(np.linspace(0, np.pi, points)).round(12)}
+    return {"times": times} | draw.maybe(0.7, waveform=pulse | draw.maybe(0.7, base_frequency=0.2 / times["stop"]))
+
+
+def tem(draw, is_batch=False):
+    square = {"type": "polygon", "points": [[-20, -20], [20, -20], [20, 20], [-20, 20]]}
+    layout = draw.pick(
+        {"transmitter": square, "receiver": draw.pick("coincident", {"offset": [70, 5], "component": "x"})},
+        {"transmitter": {"type": "circle", "radius": 10, "height": 30, "pitch": draw.pick(0, 4)}},
+    )
+    systems = [layout | _timing(draw, draw.between(1e-6, 1e-4)) for _ in range(draw.count(3))]
+    options = draw.accuracy() | draw.maybe(0.3, jacobian=["resistivity", "thickness", "height"])
+    return draw.earths(is_batch, 100) | {"system": systems} | options
+
+
+def csem_transient(draw):
+    request = {name: value for name, value in csem(draw).items() if name not in ("frequencies", "filter", "model")}
+    request["receivers"] = {"x": draw.axis(300, 5000, 300), "y": 15, "z": 60}
+    return request | draw.earths(False, 1000) | _timing(draw, 1e-3)
+
+
 def resistivity_inversion(draw):
     ab2 = np.geomspace(2, 800, draw.count(draw.pick(40, 5000), 10))
     curve = 20 + 130 * np.exp(-(np.log(ab2 / 200) ** 2) / 3)
@@ -237,6 +261,9 @@ BY_PATH = {
     "/v1/resistivity/forward": resistivity,
     "/v1/loops/forward": loops,
     "/v1/csem/forward": csem,
+    "/v1/csem/transient": csem_transient,
+    "/v1/tem/forward": tem,
+    "/v1/tem/batch": lambda draw: tem(draw, True),
     "/v1/resistivity/batch": lambda draw: resistivity(draw, True),
     "/v1/loops/batch": lambda draw: loops(draw, True),
     "/v1/csem/batch": lambda draw: csem(draw, True),

@@ -108,7 +108,13 @@ def _start_above(squares: Complexes, gamma2: complex, inverse_mu: complex, air: 
 
 @kernel("void(c16[:,::1], c16[:,:,::1], c16[:,::1], f8[:,:], f8[:,:], b1, c16[:,:,:,::1])")
 def _reflect(
-    k: Complexes, gamma2_parts: Complexes, permeability: Complexes, scale: Floats, thickness: Floats, skips: bool, out: Complexes
+    k: Complexes,
+    gamma2_parts: Complexes,
+    permeability: Complexes,
+    scale: Floats,
+    thickness: Floats,
+    skips: bool,
+    out: Complexes,
 ) -> None:
     """Recurring on Y - Y0 keeps R exact at low induction numbers, where the two almost cancel."""
     last, count = permeability.shape[1] - 1, out.shape[3]

@@ -1,6 +1,5 @@
 """A warning about times that are valid, but may not be what their author meant."""
 
-
 from schemas.results import Notice
 from services.em.systems.prepared import Instrument
 
