@@ -44,7 +44,7 @@ def plain_systems(layout):
 
 
 def simpeg_simulation(layout, thickness=THICKNESS):
-    """Of ln(conductivity). The helicopter's loop is a dipole of the same moment. Its z is up, so its signs are ours negated."""
+    """Of ln(conductivity). The helicopter's loop is a dipole of the same moment. Its z is up, and ours down."""
     sources = []
     for wave, edges in MOMENTS:
         waveform = tdem.sources.PiecewiseLinearWaveform(np.array(wave["times"]), np.array(wave["currents"], float))

@@ -24,7 +24,7 @@ from services.surveys.reporting import accuracy_warnings, merge, meta_of, real_a
 
 # A current this slow (Hz) is steady for any earth.
 _STEADY = 1e-20
-# The spectrum's tolerance, first and then for the receivers that miss. A late field is a small difference of its values.
+# The spectrum's tolerance, first and then for the receivers that miss. A late field is a small difference of values.
 _SPECTRUM_RTOL = 1e-9, 1e-12
 # Receivers, times a wire's pieces and the derivatives, in one chunk.
 _PAIRS_AT_ONCE = 128
@@ -65,9 +65,8 @@ def in_frequency(request: CsemTransient, frequencies: Floats, chosen: Ints) -> C
     """The same survey at some frequencies (Hz) and some of its receivers."""
     axes = {name: axis[chosen] for name, axis in request.receivers if axis is not None}
     fields = {name: getattr(request, name) for name in CsemOptions.model_fields}
-    return CsemSurvey.model_construct(
-        None, **fields | {"receivers": request.receivers.model_copy(update=axes), "frequencies": frequencies}
-    )
+    fields |= {"receivers": request.receivers.model_copy(update=axes), "frequencies": frequencies}
+    return CsemSurvey.model_construct(None, **fields)
 
 
 @dataclass(frozen=True)

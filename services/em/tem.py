@@ -82,6 +82,7 @@ def _respond(request: TemSurvey, earths: Earths, lift: Floats) -> TemResponse:
     warnings = advice.time_units(instrument)
     warnings += displacement.in_time(earths, instrument.schedule.earliest, instrument.span + 2 * float(lift.max()))
     return TemResponse.model_construct(
+        None,
         readings=TemReadings.of(systems),
         response=real_array(response, unit),
         apparent_resistivity=apparent_resistivity(systems, instrument, response),

@@ -1,4 +1,4 @@
-"""Time-domain readings by Gauss's rule, on two rays in s and along the real axis of k. It shares no code with the service.
+"""Time-domain readings by Gauss's rule, on two rays in s and along the real axis of k. No code is the service's.
 
 The current is a sum of endless ramps, and a repeated one is summed pulse by pulse with Euler's averaging.
 """

@@ -73,7 +73,8 @@ export function fieldOf(route, path, body) {
     const members = alternatives(schema);
     const type = valueAt(given, "type");
     const typed = members.filter(({ properties }) => choicesOf(properties?.type ?? {}).some((each) => each === type));
-    schema = [...typed, ...members].map((each) => each.properties?.[step] ?? each.items).find(Boolean) ?? {};
+    const isIndex = /^\d+$/.test(step);
+    schema = [...typed, ...members].map((each) => (isIndex ? each.items : each.properties?.[step])).find(Boolean) ?? {};
     given = valueAt(given, step);
   }
   return schema;

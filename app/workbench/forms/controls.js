@@ -1,14 +1,15 @@
 // The inputs of each kind of field.
 
 import { choicesOf } from "../api/spec.js";
-import { fill, find, html, newId } from "../dom.js";
+import { button, fill, find, html, newId } from "../dom.js";
 import { rounded } from "../numbers.js";
 import { NOTATIONS } from "./notations.js";
 import { isObject } from "./paths.js";
 
 /** @import { Attributes, Child } from "../dom.js" */
 /** @import { Form } from "./form.js" */
-/** @import { AxisField, Choice, ChoiceField, EitherField, FlagField, InputField, SeveralField } from "./types.js" */
+/** @import { AxisField, Choice, ChoiceField, EachField, EitherField, FlagField } from "./types.js" */
+/** @import { InputField, SeveralField } from "./types.js" */
 
 const LONGEST_LIST = 2000;
 
@@ -144,6 +145,24 @@ export function either(form, field) {
   const slot = slotForNotes();
   if (field.path) form.register({ ...field, path: field.path }, select, slot);
   return [labelled({ ...field, wide: true }, select, slot), field.forms[chosen]?.fields.map((each) => form.draw(each))];
+}
+
+/** @type {(form: Form, field: EachField) => Child} */
+export function each(form, { path, label, fieldsAt }) {
+  const items = () => [form.get(path) ?? {}].flat();
+  /** @param {unknown[]} kept */
+  const keep = (kept) => form.setAndRedraw({ [path]: kept.length === 1 ? kept[0] : kept });
+  /** @param {string} at */
+  const drawn = (at) => fieldsAt(at).map((field) => form.draw(field));
+  /** @type {(item: unknown, index: number) => Child} */
+  const group = (_, index) => {
+    const name = `${label} ${index + 1}`;
+    const remove = button(`Remove ${name.toLowerCase()}`, () => keep(items().filter((_, other) => other !== index)));
+    const fields = html("div", { class: "fields" }, drawn(`${path}.${index}`), html("div", { class: "wide" }, remove));
+    return html("fieldset", { class: "wide item" }, html("legend", {}, name), fields);
+  };
+  const add = button(`Add a ${label.toLowerCase()}`, () => keep([...items(), items().at(-1)]));
+  return [Array.isArray(form.get(path)) ? items().map(group) : drawn(path), html("div", { class: "wide" }, add)];
 }
 
 /** @type {(form: Form, field: AxisField) => Child} */

@@ -3,8 +3,8 @@
 import { valueAt } from "./paths.js";
 
 /** @import { JsonObject } from "../json.js" */
-/** @import { AxisField, ChoiceField, Column, EitherField, Field, FlagField, InputField } from "./types.js" */
-/** @import { LayersField, Section, SeveralField, Variant } from "./types.js" */
+/** @import { AxisField, ChoiceField, Column, EachField, EitherField, Field, FlagField } from "./types.js" */
+/** @import { InputField, LayersField, Section, SeveralField, Variant } from "./types.js" */
 
 /**
  * @template {Field} F
@@ -81,6 +81,12 @@ export function byType(path, label, types) {
   }));
   return { kind: "either", path: `${path}.type`, label, forms };
 }
+
+/**
+ * One object, or a list of them. `fieldsAt` gives the fields of the one at a path.
+ * @type {(path: string, label: string, fieldsAt: EachField["fieldsAt"], more?: Partial<EachField>) => EachField}
+ */
+export const each = (path, label, fieldsAt, more) => ({ kind: "each", path, label, fieldsAt, ...more });
 
 /** @type {(title: string, fields: Field[], more?: Partial<Section>) => Section} */
 export const section = (title, fields, more) => ({ title, fields, ...more });

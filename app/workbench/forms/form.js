@@ -137,6 +137,8 @@ export class Form {
         return controls.several(this, field);
       case "either":
         return controls.either(this, field);
+      case "each":
+        return controls.each(this, field);
       case "axis":
         return controls.axis(this, field);
       case "layers":

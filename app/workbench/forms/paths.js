@@ -42,7 +42,7 @@ export function setAt(node, path, value) {
     setAt(child, rest.join("."), value);
     if (!Array.isArray(node) && !Object.keys(child).length) delete node[step];
   } else if (value === undefined) delete node[step];
-  else node[step] = structuredClone(value);
+  else node[step] = JSON.parse(JSON.stringify(value));
 }
 
 /**

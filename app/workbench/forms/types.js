@@ -33,7 +33,9 @@
  */
 
 /** @typedef {Options & { kind: "either", path?: string, label: string, forms: Variant[] }} EitherField */
-/** @typedef {InputField | AxisField | FlagField | ChoiceField | SeveralField | LayersField | EitherField} Field */
+/** @typedef {Labelled & { kind: "each", fieldsAt: (path: string) => Field[] }} EachField */
+/** @typedef {InputField | AxisField | FlagField | ChoiceField | SeveralField | LayersField} Single */
+/** @typedef {Single | EitherField | EachField} Field */
 
 /**
  * @typedef {object} Section

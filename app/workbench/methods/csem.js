@@ -1,6 +1,6 @@
 import { axis, byType, json, list, number, numbers, section, several, text } from "../forms/fields.js";
 import { fitSummary } from "../results/summaries.js";
-import { accuracy, earth, editModel, FITTED, inversion, survey } from "./shared.js";
+import { accuracy, earth, editModel, FITTED, inversion, survey, timing } from "./shared.js";
 
 /** @import { Method } from "./types.js" */
 
@@ -13,9 +13,7 @@ const DIPOLE = {
   ],
 };
 
-const SOURCE = section(
-  "Source",
-  [
+const SOURCE_TYPE =
     byType("source", "Type", {
       electric: { label: "Electric dipole", ...DIPOLE },
       magnetic: { label: "Magnetic dipole", ...DIPOLE },
@@ -29,11 +27,9 @@ const SOURCE = section(
         },
         fields: [json("source.points", "Corners, as [[x, y, z], …] (m)")],
       },
-    }),
-    axis("frequencies", "Frequencies (Hz)"),
-  ],
-  { path: "source" },
-);
+    });
+const SOURCE = section("Source", [SOURCE_TYPE, axis("frequencies", "Frequencies (Hz)")], { path: "source" });
+const EARTH = earth(number("model.above.resistivity", "Resistivity above the layers (Ω m)", { blank: "air", wide: true }));
 
 const RECEIVERS = [
   axis("receivers.x", "x (m)"),
@@ -51,10 +47,20 @@ export default {
       route: "/v1/csem/forward",
       overrides: { "receivers.x.count": 57 },
       sections: [
-        earth(number("model.above.resistivity", "Resistivity above the layers (Ω m)", { blank: "air", wide: true })),
+        EARTH,
         SOURCE,
         section("Receivers", [...RECEIVERS, COMPONENTS], { path: "receivers" }),
         accuracy(text("filter", "Filter", { blank: "automatic" })),
+      ],
+    },
+    {
+      title: "Transient",
+      route: "/v1/csem/transient",
+      sections: [
+        EARTH,
+        section("Source", [SOURCE_TYPE, ...timing("")], { path: "source" }),
+        section("Receivers", [...RECEIVERS, COMPONENTS], { path: "receivers" }),
+        accuracy(),
       ],
     },
     {

@@ -5,9 +5,10 @@ import csem from "./csem.js";
 import filters from "./filters.js";
 import loops from "./loops.js";
 import resistivity from "./resistivity.js";
+import tem from "./tem.js";
 import transforms from "./transforms.js";
 
-export const METHODS = [resistivity, loops, csem, acoustics, transforms, filters];
+export const METHODS = [resistivity, loops, tem, csem, acoustics, transforms, filters];
 
 export const TASKS = new Map(METHODS.flatMap(({ tasks }) => tasks.map((task) => [task.route, task])));
 

@@ -1,6 +1,6 @@
 // What several methods share.
 
-import { choice, flag, layers, number, numbers, section } from "../forms/fields.js";
+import { axis, choice, either, flag, layers, list, number, numbers, range, section } from "../forms/fields.js";
 import { valueAt } from "../forms/paths.js";
 import { rounded } from "../numbers.js";
 
@@ -30,6 +30,28 @@ export function accuracy(...more) {
     number("atol", "Absolute tolerance"),
   ];
   return section("Accuracy", [...tolerances, ...more], { folded: true });
+}
+
+/**
+ * A waveform and its times or gates, whose paths begin with `prefix`.
+ * @param {string} prefix
+ * @returns {Field[]}
+ */
+export function timing(prefix) {
+  const [times, gates] = [`${prefix}times`, `${prefix}gates`];
+  return [
+    list(`${prefix}waveform.times`, "Waveform's times (s)", { blank: "switched off at zero" }),
+    list(`${prefix}waveform.currents`, "Its currents"),
+    number(`${prefix}waveform.base_frequency`, "Base frequency (Hz)", { blank: "one pulse" }),
+    either("Readings", [
+      { label: "Instants", start: { [times]: range(1e-5, 1e-3, 21, "log") }, fields: [axis(times, "Times (s)")] },
+      {
+        label: "Means over gates",
+        start: { [gates]: { start: range(1e-5, 1e-3, 21, "log"), end: range(1.25e-5, 1.25e-3, 21, "log") } },
+        fields: [axis(`${gates}.start`, "Gates open (s)"), axis(`${gates}.end`, "Gates close (s)")],
+      },
+    ]),
+  ];
 }
 
 /** @param {Field[]} more */

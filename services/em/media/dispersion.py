@@ -33,7 +33,7 @@ def viscous(viscosity: Viscosity, s: Complexes) -> Complexes:
 
 
 def ringing(materials: Iterable[Material]) -> float:
-    """How far (radians) the poles of a response may lie from the negative real axis of s. Only polarisation moves them."""
+    """How far (radians) a response's poles may lie from the negative real axis of s. Only polarisation moves them."""
     polarised = [(each.cole_cole.chargeability, each.cole_cole.exponent) for each in materials if each.cole_cole]
     return max((_ringing(*each) for each in polarised), default=0.0)
 

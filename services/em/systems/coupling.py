@@ -127,7 +127,7 @@ class Coupling:
         return Estimate(np.array([value * (abs(value) > error)]), np.array([error * (abs(value) > error)]))
 
     def weights(self, grid: Grid) -> Floats:
-        """As [which, m]: the weights without exp(-k path), their probe, and what they would be if no terms cancelled."""
+        """As [which, m]: the weights without exp(-k path), their probe, and their size if no terms cancelled."""
         weights = np.zeros((3, len(grid.k)))
         for term in self.terms:
             for start in range(0, len(term.offsets) * bool(term.factors.any()), _OFFSETS_AT_ONCE):

@@ -130,7 +130,9 @@ class _Sampler:
     def steady(self, resistivity: Floats, thickness: Floats, wanted: Wanted) -> Floats | None:
         """As [quantity, model, 1, m]."""
         media = self._media[1]
-        return None if media is None else self._sample(media, np.zeros(1, complex), resistivity, thickness, wanted).real
+        if media is None:
+            return None
+        return np.asarray(self._sample(media, np.zeros(1, complex), resistivity, thickness, wanted).real)
 
     def blocks(self, resistivity: Floats, thickness: Floats, wanted: Wanted) -> Iterator[tuple[slice, Complexes]]:
         """Some of the s, and the samples there as [quantity, model, s, m]."""
@@ -226,7 +228,7 @@ class PreparedTem:
         return np.asarray(errors[:, self.readings, own])
 
     def response(self, materials: Sequence[Material], _above: Above) -> Callable[..., Floats]:
-        """The same without errors, for earths of these materials. It takes their layers, lifts, and what is `Wanted`."""
+        """The same without errors, for earths of these materials. It takes layers, lifts, and what is `Wanted`."""
         sampler = _Sampler(materials, self.wavenumbers.k, self.time.s)
 
         def respond(resistivity: Floats, thickness: Floats, lift: Floats, wanted: Wanted) -> Floats:

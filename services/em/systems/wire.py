@@ -47,7 +47,7 @@ def elements_for(loop: Loop, receiver: Floats) -> Elements:
 
 def _sides(loop: PolygonalLoop) -> tuple[Complexes, Complexes]:
     """Each side's start and its vector, in the sense that gives a moment along +z."""
-    corners = (loop.points @ [1, 1j])[:: 1 if loop.signed_area > 0 else -1]
+    corners = np.asarray(loop.points @ [1, 1j], complex)[:: 1 if loop.signed_area > 0 else -1]
     return corners, np.roll(corners, -1) - corners
 
 
@@ -96,11 +96,11 @@ def _moments(edges: Floats, distances: Floats, weights: Floats) -> Floats:
     panel = np.searchsorted(edges[1:-1], distances)
     within = (2 * distances - edges[panel] - edges[panel + 1]) / np.diff(edges)[panel]
     terms = legendre.legvander(within, len(_NODES) - 1).T * weights
-    return np.array([np.bincount(panel, each, len(edges) - 1) for each in terms]).T
+    return np.array([np.bincount(panel, each, len(edges) - 1) for each in terms], float).T
 
 
 def _apart(pairs: Complexes, shortest: float) -> Complexes:
-    """Pairs of straight pieces, as [start, vector, start, vector], cut until they are further apart than they are long."""
+    """Pairs of straight pieces, as [start, vector, start, vector], cut until their distance exceeds their length."""
     done, pairs = [pairs[:, :0]], pairs[:, (pairs[1] * pairs[3].conj()).real != 0]
     while pairs.shape[1]:
         checkpoint()

@@ -43,7 +43,7 @@ def _hyperbola(gatings: Sequence[Gating], ringing: float) -> tuple[Complexes, Co
     radius = free / (1.5 * max(each.longest_lag + (each.half_period or 0) for each in gatings))
     reach = math.acosh((1 + (_DIGITS + 10) / (radius * min(each.lags.min() for each in gatings))) / math.sin(free / 2))
     step = max(math.pi * free * _USED / _DIGITS, reach / _MOST_NODES)
-    angle = 1j * np.arange(step / 2, reach + step, step) - free / 2
+    angle = np.asarray(1j * np.arange(step / 2, reach + step, step) - free / 2, complex)
     aliasing = 100 * math.exp(-math.pi * free * _USED / step) * (len(angle) >= _MOST_NODES)
     return radius * (1 + np.sin(angle)), step * radius / np.pi * np.cos(angle), 8 * EPSILON + aliasing
 

@@ -51,7 +51,7 @@ def designed_weights(gatings: Sequence[Gating], exact: TimeWeights, ringing: flo
 
 
 def frequencies(gatings: Sequence[Gating], ringing: float, rtol: float) -> Floats:
-    """Angular (1/s). They are even in the logarithm, but closer at the top, where early gates over resistors need it."""
+    """Angular (1/s), even in the logarithm, but closer at the top, where early gates over resistors need it."""
     step = _PROBE_RATE / math.log(_PROBE_SCALE / rtol) * (1 - ringing / (np.pi / 2))
     highest = _HIGHEST / min(each.scales.min() for each in gatings)
     span = math.log(highest * max(each.memory for each in gatings) / _LOWEST)

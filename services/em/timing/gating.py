@@ -82,7 +82,7 @@ class Gating:
 
     @cached_property
     def _windows(self) -> tuple[Floats, Floats, Floats]:
-        """Each gate's start, end and sign, once it is moved by half periods to end within one from the pulse's start."""
+        """Each gate's start, end and sign, once moved by half periods to end within one from the pulse's start."""
         start, end = self.windows
         if self.half_period is None:
             return start, end, np.ones(len(start))
@@ -118,7 +118,7 @@ class Gating:
 
     @cached_property
     def memory(self) -> float:
-        """The longest time (s) that the readings resolve. A current that repeats has no lower frequency than its own."""
+        """The longest time (s) that the readings resolve. A repeating current has no lower frequency than its own."""
         return max(self.half_period or self.longest_lag, float(self.scales.max()))
 
     @property

@@ -71,7 +71,7 @@ class Schedule:
         return np.concatenate([np.arange(len(each)) > 0 for each in self.gatings])[1:]
 
     def size(self, values: Floats) -> Floats:
-        """What `rtol` is relative to, along the last axis: a reading, or beside a change of sign the larger of the two."""
+        """What `rtol` is relative to, along the last axis: a reading, or the larger across a change of sign."""
         size = np.abs(values)
         is_change = (values[..., 1:] * values[..., :-1] < 0) & self._follows
         if is_change.any():
