@@ -1,0 +1,5 @@
+"""Files of time-domain readings."""
+
+from services.readers.tem.reader import read
+
+__all__ = ["read"]
