@@ -16,7 +16,7 @@ from services.readers.loops.geometry import Geometry, find_geometry, geometry_co
 from services.readers.loops.headers import VOCABULARY
 from services.readers.loops.joining import file_orientations, join
 from services.readers.several_files import named, read_each, together
-from services.readers.tables import stations
+from services.readers.tables import gdf2, stations
 from services.readers.tables.cells import checked
 from services.readers.tables.columns import ColumnReader
 from services.readers.tables.files import read_soundings
@@ -31,9 +31,10 @@ def read(file: Files, request: LoopFileOptions) -> LoopFileResponse:
 
     The body is the file itself: CSV, TSV, a whitespace table, xlsx or xls, with one sounding in each row. The coils
     come from the headers, from options in the query, or from an `instrument`. Several files go in a form, as parts
-    named `file`. Those with different coils, such as a CMD meter's Hi and Lo, are joined.
+    named `file`. Those with different coils, such as a CMD meter's Hi and Lo, are joined. An ASEG-GDF2 `.dat`
+    goes with its `.dfn`.
     """
-    files = named(file)
+    files = gdf2.as_tables(named(file), request.encoding)
     orientations, guessed = file_orientations([each.name for each in files], request)
 
     def read_one(one: NamedFile) -> LoopFileResponse:
