@@ -30,7 +30,12 @@ class RequestFlags:
 
 
 @dataclass(frozen=True)
-class TableFlags(RequestFlags):
+class FileFlags(RequestFlags):
+    """Flags that say how field files are read."""
+
+
+@dataclass(frozen=True)
+class TableFlags(FileFlags):
     sheet: Annotated[str | None, flag("NAME", "The one sheet of a workbook to read.")] = None
     columns: Annotated[str | None, flag("HEADERS", "Headers in place of the file's own, such as AB/2,MN/2,rhoa.")] = (
         None
@@ -73,6 +78,11 @@ class FitFlags(RequestFlags):
 
 
 @dataclass(frozen=True)
+class HeightFlags(RequestFlags):
+    height_error: Annotated[float | None, flag("METRES", "The heights' standard deviation, to fit them.")] = None
+
+
+@dataclass(frozen=True)
 class FollowUp:
     """A flag that names the request of a second operation, whose `field` takes the result of the first."""
 
@@ -96,4 +106,4 @@ class Command:
 
     @property
     def takes_several_files(self) -> bool:
-        return any(issubclass(each, TableFlags) for each in self.flags)
+        return any(issubclass(each, FileFlags) for each in self.flags)

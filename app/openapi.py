@@ -23,11 +23,6 @@ from schemas.soundings import Soundings
 _REFERENCE = "#/components/schemas/{model}"
 _MANY = '\n\nThe body may also be `{"soundings": [...]}`, and the response then has one entry for each.'
 _FILES = "\n\nThe body may be the files that `{path}` takes, with any of its other fields in the query."
-_USUAL_OPTIONS = (
-    *("ranges", "grazing_angles", "depths", "pulse", "rtol"),
-    *("layers", "relative_error", "absolute_error", "robust", "correct_segments", "method"),
-    *("height_error", "lateral", "calibrate"),
-)
 _FILE = {"type": "string", "format": "binary"}
 _FORM = {
     "type": "object",
@@ -164,9 +159,9 @@ def _query(operation: Operation) -> list[dict[str, Any]]:
     options = reading.request.model_json_schema()["properties"]
     has_layers = isinstance(operation, Inversion) and operation.of_layers is not None
     fields = operation.request.model_fields | (Soundings.model_fields if has_layers else {})
-    for name in () if reading is operation else _USUAL_OPTIONS:
-        if (field := fields.get(name)) and not (name == "ranges" and isinstance(operation, Inversion)):
-            options[name] = {"description": field.description, "anyOf": [{"type": "string"}]}
+    for name in operation.usual_fields if isinstance(operation, ReadsFiles) else ():
+        if name in fields:
+            options[name] = {"description": fields[name].description, "anyOf": [{"type": "string"}]}
     return [_parameter(operation, name, about) for name, about in options.items()]
 
 

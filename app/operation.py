@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, cast, get_type_hints
+from typing import Any, ClassVar, cast, get_type_hints
 
 from pydantic import BaseModel
 
@@ -130,6 +130,9 @@ class ReadsFiles(Operation):
 
     reading: Reading | None = None
 
+    usual_fields: ClassVar[tuple[str, ...]] = ("ranges", "grazing_angles", "depths", "pulse", "rtol", "method")
+    """Those that a file most often lacks. The OpenAPI document lists them in the query, if the request has them."""
+
     def parsing_memory(self, body: bytes) -> Memory:
         is_file = self.reading and soundings.is_file(body)
         return file_memory(files_of(body)) if is_file else super().parsing_memory(body)
@@ -146,6 +149,11 @@ class Inversion(ReadsFiles):
     """A POST of one sounding, of several, or of a file. The query may give any field."""
 
     of_layers: LayerMethod | None = field(default=None, kw_only=True)
+
+    usual_fields = (
+        *("grazing_angles", "rtol", "layers", "relative_error", "absolute_error", "robust", "correct_segments"),
+        *("method", "height_error", "polarisable", "static_shift", "anisotropy", "lateral", "calibrate"),
+    )
 
     @cached_property
     def many_responses(self) -> type[Fits[Any]]:

@@ -125,7 +125,8 @@ def respond(invert: Callable[[], dict[str, Any]], kind: type[Fits[Any]], read: R
     fields = invert()
     _require_a_survivor(fields["soundings"])
     if read:
-        fields |= {"columns": read.columns, "warnings": read.warnings + fields["warnings"]}
+        fields |= {"columns": read.columns, "conventions": read.conventions}
+        fields["warnings"] = read.warnings + fields["warnings"]
     return kind.model_construct(**fields)
 
 

@@ -12,7 +12,7 @@ from schemas.base import RefusalError, Schema, refuse_any
 from schemas.data import ComplexAxis, Parts, Table, one_for_each
 from schemas.earth import require_half_space_last
 from schemas.fitting import FIXED, FIXED_OR_FREE, FREE, Bounds, FitResult, Name, Seed, limits_of
-from schemas.inversion import FreeLength
+from schemas.free_layers import FreeLength
 from schemas.limits import MAX_FITTED_LAYERS, MAX_FITTED_READINGS
 from schemas.numbers import Bools, Number, Numbers
 from schemas.ocean import FASTEST, Attenuation, BottomLayer, Density, GivenFlags, GrazingAngles, Ocean, Speed

@@ -23,7 +23,7 @@ class CsemTransient(Timed, CsemOptions, OneModel):
         return "times", len(self.windows[0])
 
     def check(self, earths: Earths) -> None:
-        require_quasi_static(earths)
+        require_quasi_static([earths.above, *earths.materials], earths.field)
         super().check(earths)
 
 

@@ -28,12 +28,18 @@ def require_half_space_last(thicknesses: list[float | None]) -> None:
         )
 
 
+Anisotropy = Annotated[Number, Field(ge=0.01, le=100)]
+Chargeability = Annotated[Number, Field(ge=0, le=0.9999)]
+TimeConstant = Annotated[Number, Field(ge=1e-12, le=1e9)]
+Exponent = Annotated[Number, Field(gt=0, le=1)]
+
+
 class ColeCole(Schema):
     """Pelton's polarisation: rho (1 - m (1 - 1 / (1 + (i omega tau)^c))), rho being the value at zero frequency."""
 
-    chargeability: Annotated[Number, Field(ge=0, le=0.9999)] = Field(description="m (dimensionless).")
-    time_constant: Annotated[Number, Field(ge=1e-12, le=1e9)] = Field(description="tau (s).")
-    exponent: Annotated[Number, Field(gt=0, le=1)] = Field(description="c (dimensionless).")
+    chargeability: Chargeability = Field(description="m (dimensionless).")
+    time_constant: TimeConstant = Field(description="tau (s).")
+    exponent: Exponent = Field(description="c (dimensionless).")
 
 
 class Viscosity(Schema):
@@ -56,7 +62,7 @@ class Viscosity(Schema):
 class Material(Schema):
     """What a medium has beside its resistivity. Direct current feels only the anisotropy."""
 
-    anisotropy: Annotated[Number, Field(ge=0.01, le=100)] = Field(
+    anisotropy: Anisotropy = Field(
         1, description="The root of vertical over horizontal resistivity; `resistivity` is the horizontal one."
     )
     permeability: Annotated[Number, Field(ge=0.01, le=1e4)] = Field(1, description="Relative magnetic permeability.")
@@ -65,6 +71,10 @@ class Material(Schema):
     )
     cole_cole: ColeCole | None = Field(None, description="Induced polarisation.")
     viscosity: Viscosity | None = Field(None, description="Magnetic viscosity, as of superparamagnetic soil.")
+
+    @property
+    def static_permeability(self) -> float:
+        return self.permeability + (self.viscosity.susceptibility if self.viscosity else 0)
 
     @property
     def is_magnetic(self) -> bool:

@@ -8,11 +8,12 @@ from pydantic import BeforeValidator, Discriminator, Field, StrictBool, Tag, mod
 from schemas.base import RefusalError, Schema, refuse_any, with_few_unknown
 from schemas.csem import Component, CsemGeometry, Fields, Receivers
 from schemas.data import Data, one_for_each
-from schemas.earth import Above, Earth, Layer, Material, Resistivity
-from schemas.fitting import FIXED, FIXED_OR_FREE, FREE, Bounds, FitResult, Interval, Name, Seed
+from schemas.earth import Above, Earth, Layer, Material
+from schemas.fitting import FitResult, Interval, Name, Seed
+from schemas.free_layers import LayerLimits, Layers
 from schemas.limits import MAX_FITTED_COILS, MAX_FITTED_LAYERS, MAX_FITTED_READINGS
 from schemas.loops import Coils
-from schemas.numbers import Coordinate, Floats, Frequencies, Length, Number, Numbers, Rows
+from schemas.numbers import Coordinate, Floats, Frequencies, Number, Numbers, Rows
 from schemas.places import Crs, Line
 from schemas.resistivity import ElectrodeArray, Schlumberger, readings_of
 from schemas.results import ComplexArray, RealArray
@@ -25,37 +26,6 @@ Errors = Annotated[
     Annotated[Error, Tag("<one>")]
     | Annotated[Floats, Rows(Error, MAX_FITTED_READINGS, MAX_FITTED_READINGS, shared=True), Tag("<each>")],
     Discriminator(lambda given: "<each>" if isinstance(given, list) else "<one>"),
-]
-FreeResistivity = Annotated[Annotated[Resistivity, FIXED] | Annotated[Bounds[Resistivity], FREE], FIXED_OR_FREE]
-FreeLength = Annotated[Annotated[Length, FIXED] | Annotated[Bounds[Length], FREE], FIXED_OR_FREE]
-
-
-class LayerLimits(Schema):
-    """A number fixes a parameter, and `min` with `max` bounds it. One that is left out is free."""
-
-    resistivity: FreeResistivity | None = Field(None, description="Resistivity (ohm m).")
-    thickness: FreeLength | None = Field(None, description="Thickness (m).")
-
-
-class FreeLayer(LayerLimits, Material):
-    """A layer to be found. A number fixes a parameter, and `min` with `max` bounds it. One that is left out is free."""
-
-
-def _layers_form(given: Any) -> str | None:
-    if isinstance(given, str):
-        return "<word>" if given in ("auto", "smooth") else None
-    return "<list>" if isinstance(given, list) else "<count>"
-
-
-Layers = Annotated[
-    Annotated[int, Field(strict=True, ge=1, le=MAX_FITTED_LAYERS), Tag("<count>")]
-    | Annotated[Literal["auto", "smooth"], Tag("<word>")]
-    | Annotated[list[FreeLayer], Field(min_length=1, max_length=MAX_FITTED_LAYERS), Tag("<list>")],
-    Discriminator(
-        _layers_form,
-        custom_error_type="layers_form",
-        custom_error_message="Give a count such as 3, 'auto', 'smooth', or a list of layers",
-    ),
 ]
 
 
@@ -92,6 +62,9 @@ class Inversion(Schema):
         description="A model to descend from in place of the search, overburden included, as a response gives it. "
         "`smooth` keeps its thicknesses.",
     )
+    exclude: list[Annotated[int, Field(strict=True, ge=0)]] = Field(
+        [], max_length=MAX_FITTED_READINGS, description="Readings to leave out, by index. They are still predicted."
+    )
     robust: StrictBool = Field(False, description="Find the outliers, name them, and fit the rest.")
     seed: Seed = 0
 
@@ -122,6 +95,12 @@ class Inversion(Schema):
             raise RefusalError("layers", f"`start` has {count} below any overburden. Give as many, or leave this out.")
         return self
 
+    @property
+    def given_materials(self) -> list[Material]:
+        """The overburden's, and those of the layers that are listed or started from."""
+        started = self.start.layers[len(self.overburden) :] if self.start else []
+        return [*self.overburden, *(self.layers if isinstance(self.layers, list) else started)]
+
     def one_of(self, *names: str) -> tuple[str, Numbers]:
         """The field that holds the data, and the data."""
         given = [name for name in names if getattr(self, name) is not None]
@@ -135,7 +114,7 @@ def _require_few(count: int, most: int, field: str) -> None:
         raise RefusalError(field, f"It has {count} readings, and an inversion takes {most}. Thin or split them.")
 
 
-def _require_kind(data: Numbers, field: str, is_complex: bool) -> None:
+def require_kind(data: Numbers, field: str, is_complex: bool) -> None:
     if np.iscomplexobj(data) != is_complex:
         raise RefusalError(field, "Give its re and im." if is_complex else "It is real. Give a list of numbers.")
 
@@ -158,7 +137,7 @@ class ResistivityInversion(Inversion):
     @model_validator(mode="after")
     def _data_suit(self) -> Self:
         _require_few(readings_of(self.array), MAX_FITTED_READINGS, "array")
-        _require_kind(self.data[1], self.data[0], False)
+        require_kind(self.data[1], self.data[0], False)
         if self.correct_segments and not isinstance(self.array, Schlumberger):
             raise RefusalError("correct_segments", "Only a Schlumberger sounding has segments. Leave it out.")
         return self
@@ -184,7 +163,7 @@ class LoopsInversion(Inversion):
     def _data_suit(self) -> Self:
         _require_few(len(self.coils.frequency), MAX_FITTED_COILS, "coils")
         field, data = self.data
-        _require_kind(data, field, field != "apparent_conductivity")
+        require_kind(data, field, field != "apparent_conductivity")
         if field == "apparent_conductivity":
             refuse_any(self.coils.orientation == "vcx", "coils.orientation", "vcx has no conductivity. Give secondary.")
         if self.above.resistivity is not None:
@@ -208,7 +187,7 @@ class CsemInversion(Inversion, CsemGeometry):
         shape = len(self.frequencies), len(self.receivers.z)
         _require_few(len(self.fields) * shape[0] * shape[1], MAX_FITTED_READINGS, "fields")
         for name, data in self.fields.items():
-            _require_kind(data, f"fields.{name}", True)
+            require_kind(data, f"fields.{name}", True)
             if data.shape != shape and not (data.shape == (data.size,) == (max(shape),) and 1 in shape):
                 raise RefusalError(f"fields.{name}", f"Give it as {shape[0]} frequencies by {shape[1]} receivers.")
         self.require_directions(list(self.fields), "fields")
@@ -247,6 +226,7 @@ class EarthFit(FitResult):
         "and no interface is needed."
     )
     counts: list[LayerCount] | None = Field(None, description="With `auto`: each number of layers that was tried.")
+    excluded: list[int] | None = Field(None, description="The readings that the request's `exclude` left out.")
     outliers: list[int] | None = Field(
         None, description="With `robust`: the readings left out, by index. CSEM counts component, frequency, receiver."
     )
@@ -259,8 +239,8 @@ class Segment(Schema):
     factor: float = Field(description="What the model's curve is multiplied by there, in `predicted` (dimensionless).")
 
 
-class ResistivityFit(EarthFit):
-    """The earth that fits a resistivity sounding. `error` is one standard deviation."""
+class ResistivityMatch(Schema):
+    """A resistivity sounding beside a model's response."""
 
     array: ElectrodeArray = Field(description="The array, with its axes expanded.")
     observed: RealArray = Field(description="The data, with the errors that they were given.")
@@ -268,8 +248,12 @@ class ResistivityFit(EarthFit):
     segments: list[Segment] | None = Field(None, description="With `correct_segments`: each segment and its factor.")
 
 
-class LoopsFit(EarthFit):
-    """The earth that fits a loop-loop sounding. `error` is one standard deviation."""
+class ResistivityFit(ResistivityMatch, EarthFit):
+    """The earth that fits a resistivity sounding. `error` is one standard deviation."""
+
+
+class LoopsMatch(Schema):
+    """A loop-loop sounding beside a model's response."""
 
     coils: Coils = Field(description="The coils, with their axes expanded.")
     quantity: Literal["secondary", "coupling", "apparent_conductivity"] = Field(description="What the data are.")
@@ -280,11 +264,19 @@ class LoopsFit(EarthFit):
     )
 
 
-class CsemFit(EarthFit):
-    """The earth that fits the fields of a source. `error` is one standard deviation."""
+class LoopsFit(LoopsMatch, EarthFit):
+    """The earth that fits a loop-loop sounding. `error` is one standard deviation."""
+
+
+class CsemMatch(Schema):
+    """The fields of a source beside a model's."""
 
     frequencies: Frequencies = Field(description="Frequencies (Hz).")
     receivers: Receivers = Field(description="The receivers, with their axes expanded.")
     offsets: list[float] = Field(description="Each receiver's distance (m) from the source.")
     observed: Fields = Field(description="The data, with the errors that they were given.")
     predicted: Fields = Field(description="The model's fields (V/m or A/m), as [frequency][receiver].")
+
+
+class CsemFit(CsemMatch, EarthFit):
+    """The earth that fits the fields of a source. `error` is one standard deviation."""

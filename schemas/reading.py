@@ -77,8 +77,18 @@ class ColumnUse(Schema):
     note: str | None = Field(None, description="The coils that it belongs to, or that it served only as a check.")
 
 
+class Conventions(Schema):
+    """How a file of transients was understood."""
+
+    file: str | None = Field(None, description="Its name, if there are several.")
+    format: str = Field(description="The format that it was read as.")
+    normalisation: str = Field(description="The unit that its readings were taken to be in, and what was divided out.")
+    time_zero: str = Field(description="The instant that its times were taken to count from.")
+
+
 class ReadResult(Result):
     """The part of a response that every reading route has."""
 
     columns: list[ColumnUse] = Field(description="How each column was understood.")
     missing: list[str] = Field(description="Fields that `/invert` needs and a sounding lacks. Give them as options.")
+    conventions: list[Conventions] | None = Field(None, description="For TEM: each file's unit and time zero.")

@@ -8,7 +8,7 @@ from schemas.base import RefusalError, Schema
 from schemas.lateral import Calibration, LateralChoice, LateralFit
 from schemas.limits import MAX_SOUNDINGS
 from schemas.problem import Fault
-from schemas.reading import ColumnUse
+from schemas.reading import ColumnUse, Conventions
 from schemas.results import Result
 
 Fit = TypeVar("Fit", bound=Result)
@@ -50,5 +50,6 @@ class Fits(Result, Generic[Fit]):
 
     soundings: list[Fit | Failure] = Field(description="One for each sounding, in order.")
     columns: list[ColumnUse] | None = Field(None, description="For a file: how each column was understood.")
+    conventions: list[Conventions] | None = Field(None, description="For TEM files: their unit and time zero.")
     lateral: LateralFit | None = Field(None, description="With `lateral`: the constraints that were used.")
     calibration: Calibration | None = Field(None, description="With `calibrate`: what each pair of coils reads.")

@@ -7,7 +7,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from schemas.base import RefusalError, Schema, refuse_any
 from schemas.data import one_or_each
-from schemas.earth import Earths, ManyModels, OneModel
+from schemas.earth import Above, Earths, ManyModels, Material, OneModel
 from schemas.numbers import Heights
 from schemas.results import AbsoluteTolerance, RealArray, RelativeTolerance, Result, Values
 from schemas.tem_system import Systems, TemSystem, field_of, readings_of, systems_of
@@ -17,16 +17,18 @@ POLARISATION = ("chargeability", "time_constant", "exponent")
 Parameter = Literal["resistivity", "thickness", "height", "chargeability", "time_constant", "exponent"]
 
 
-def require_suitable(given: TemSystem | list[TemSystem], earths: Earths, lift: float = 0) -> None:
-    """Refuse earths that these systems cannot be computed over, when they are raised by `lift` (m)."""
-    require_quasi_static(earths)
-    if earths.above.resistivity is not None or earths.above.is_magnetic:
-        raise RefusalError(f"{earths.field}.above", "The loop is in air. Leave this out, or use /v1/csem/transient.")
-    for index, system in enumerate(systems_of(given) if earths.materials[0].is_magnetic else []):
+def require_air(above: Above, field: str) -> None:
+    if above.resistivity is not None or above.is_magnetic:
+        raise RefusalError(field, "The loop is in air. Leave this out, or use /v1/csem/transient.")
+
+
+def require_finite_inductance(given: TemSystem | list[TemSystem], top: Material, lift: float, prefix: str = "") -> None:
+    """Of systems that are raised by `lift` (m) above a top layer."""
+    for index, system in enumerate(systems_of(given) if top.is_magnetic else []):
         if system.receiver == "coincident" and system.clearance + lift <= 0:
             fault = "A thin wire that lies on magnetic ground has an infinite inductance."
             remedy = "Give the height of its axis, such as 0.005."
-            raise RefusalError(f"{field_of(given, index)}.transmitter.height", f"{fault} {remedy}")
+            raise RefusalError(f"{prefix}{field_of(given, index)}.transmitter.height", f"{fault} {remedy}")
 
 
 class TemSurvey(Schema):
@@ -46,7 +48,9 @@ class TemSurvey(Schema):
     )
 
     def check(self, earths: Earths, lift: float = 0) -> None:
-        require_suitable(self.system, earths, lift)
+        require_quasi_static([earths.above, *earths.materials], earths.field)
+        require_air(earths.above, f"{earths.field}.above")
+        require_finite_inductance(self.system, earths.materials[0], lift)
         if set(self.jacobian) & set(POLARISATION) and not any(each.cole_cole for each in earths.materials):
             raise RefusalError(
                 "jacobian", "No layer is polarisable. Give one a `cole_cole`; its chargeability may be 0."

@@ -1,12 +1,13 @@
 """When a transmitter's current flows, and when its field is read."""
 
+from collections.abc import Iterable
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from schemas.base import RefusalError, Schema, refuse_any
-from schemas.earth import Earths
+from schemas.earth import Material
 from schemas.limits import MAX_GATES, MAX_WAVEFORM_POINTS
 from schemas.numbers import Axis, Floats, Frequency, Number
 
@@ -130,7 +131,7 @@ class LowPass(Schema):
         return self
 
 
-def require_quasi_static(earths: Earths) -> None:
-    if any(each.permittivity for each in (earths.above, *earths.materials)):
+def require_quasi_static(media: Iterable[Material], field: str) -> None:
+    if any(each.permittivity for each in media):
         remedy = "Transients are computed without displacement currents. Leave out every `permittivity`."
-        raise RefusalError(earths.field, remedy)
+        raise RefusalError(field, remedy)

@@ -48,7 +48,8 @@ def as_body(paths: Sequence[Path]) -> bytes:
     for index, path in enumerate(paths):
         if any(path.resolve() == earlier.resolve() for earlier in paths[:index]):
             raise CommandError(Exit.USAGE, f"{name_of(path)}: It is given twice. Give it once.")
-        if is_json_object(content := read(path)):
+        # A TEM system may stand beside its survey's table.
+        if is_json_object(content := read(path)) and b'"transmitter"' not in content:
             raise CommandError(Exit.USAGE, f"{name_of(path)}: It is a JSON request. Give it alone.")
         parts.append(("file", (os.fsencode(path.name).decode(errors="replace"), content)))
     return httpx.Request("POST", "/", files=parts).read()

@@ -72,6 +72,9 @@ def show_columns(result: Json, all_rows: bool) -> None:
     sheets: dict[tuple[str, ...], list[str]] = {}
     for column in result.get("columns", []):
         sheets.setdefault(tuple(str(column.get(name, "")) for name in names), []).append(_origin(column))
+    for each in result.get("conventions", []):
+        title = ": ".join(each[name] for name in ("file", "format") if name in each)
+        terminal.show(title, f"  Normalisation: {each['normalisation']}", f"  Time zero: {each['time_zero']}", "")
     if sheets:
         origin = "file" if "file" in result["columns"][0] else "sheet"
         tables.show([*names, origin], [[*row, ", ".join(within)] for row, within in sheets.items()], all_rows)
@@ -93,7 +96,12 @@ def _figures(route: Route, result: Json, tabled: set[str]) -> Iterator[str]:
 
 def _findings(fit: Json) -> Iterator[str]:
     if misfit := fit.get("misfit"):
-        yield f"Misfit: chi squared {misfit['chi_squared']:.3g} for each datum, rms {misfit['rms_percent']:.3g} %"
+        yield f"Misfit: {_misfit(misfit)}"
+    for name, part in fit.items():
+        if isinstance(part, dict) and "misfit" in part:
+            yield f"  {name}: {_misfit(part['misfit'])}"
+            if shift := part.get("static_shift"):
+                yield f"  {name}: static shift {shift['value'][0]:.3g} +- {shift['error'][0]:.2g}"
     for each in fit.get("equivalences", []):
         known = f"{each['kind'].replace('_', ' ')}, {_short(each['value'])} {_EQUIVALENT_UNITS[each['kind']]}"
         yield f"Layer {each['layer']} is known mainly by its {known} ({_interval(**each['interval'])})"
@@ -104,6 +112,10 @@ def _findings(fit: Json) -> Iterator[str]:
         yield f"Outliers, counted from 0: {', '.join(map(str, fit['outliers'])) or 'none'}"
     if "segments" in fit:
         yield f"Factors of the segments: {', '.join(_short(each['factor']) for each in fit['segments'])}"
+
+
+def _misfit(misfit: Json) -> str:
+    return f"chi squared {misfit['chi_squared']:.3g} for each datum, rms {misfit['rms_percent']:.3g} %"
 
 
 def _span(found: Json) -> str:

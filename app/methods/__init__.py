@@ -7,7 +7,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-NAMES = ("resistivity", "loops", "tem", "csem", "acoustics", "transforms", "filters")
+NAMES = ("resistivity", "loops", "tem", "csem", "joint", "acoustics", "transforms", "filters")
 
 
 def declared(module: str, name: str) -> list[Any]:

@@ -9,6 +9,7 @@ from schemas.inversion import CsemInversion, LoopsInversion
 from schemas.loops import LoopsBatch, LoopsRequest
 from schemas.numbers import Floats
 from schemas.tem import TemBatch, TemRequest
+from schemas.tem_inversion import TemInversion
 from schemas.tem_system import TemSystem, readings_of, systems_of
 from services.em.coils.survey import MOST_MEDIA
 from services.em.csem_transient import in_frequency, receiver_chunks
@@ -31,6 +32,8 @@ _MEDIUM_BYTES = 200
 _MOST_HALVING = 64
 # The wavenumbers of a time-domain system, and what weighing its wire on them takes.
 _MOST_WAVENUMBERS, _WIRE_BYTES = 1000, 30e6
+# That of a layer with a chargeability of 0.95 and an exponent of 1 (radians).
+_STRONGEST_RINGING = 1.4
 
 
 def loops(request: LoopsRequest | LoopsBatch) -> Memory:
@@ -73,7 +76,7 @@ def csem_transient(request: CsemTransient) -> Memory:
     count = schedule.most_frequencies(_ringing(earths)) + 1
     largest = in_frequency(request, np.ones(count), chunks[0])
     working = _source_bytes(largest, components, earths.thickness[0], quantities, layers)
-    working += _timing_bytes(schedule, earths) + 100 * times * len(chunks[0]) * len(components) * quantities
+    working += _timing_bytes(schedule, _ringing(earths)) + 100 * times * len(chunks[0]) * len(components) * quantities
     numbers = REAL * times * len(request.receivers.z) * len(components) * quantities + 5 * len(request.receivers.z)
     return Memory.of(working, numbers + 3 * times + 20 + layers, "receivers", len(chunks))
 
@@ -83,8 +86,18 @@ def tem(request: TemRequest | TemBatch) -> Memory:
     request.check(earths, np.inf)
     (models, layers), quantities = earths.resistivity.shape, 1 + earths.derivatives(request.jacobian)
     numbers = REAL * models * readings * (1 + quantities + request.primary) + 6 * readings
-    working = _system_bytes(systems_of(request.system), earths, quantities) + 80 * models * layers
+    working = _system_bytes(systems_of(request.system), _ringing(earths), layers, quantities) + 80 * models * layers
     return Memory.of(working, numbers, "models" if earths.is_batch else "system", models)
+
+
+def invert_tem(request: TemInversion) -> Memory:
+    systems = systems_of(request.system)
+    is_polarisable = request.polarisable or any(each.cole_cole for each in request.given_materials)
+
+    def forward_bytes(layers: int) -> float:
+        return _system_bytes(systems, _STRONGEST_RINGING * is_polarisable, layers, 2 * layers + 1)
+
+    return inversion_memory(request, readings_of(request.system), forward_bytes, "system")
 
 
 def invert_csem(request: CsemInversion) -> Memory:
@@ -101,22 +114,21 @@ def _coil_bytes(readings: int, channels: int, layers: int) -> float:
     return engine_bytes(readings, readings, channels, layers) + _MEDIUM_BYTES * min(readings * layers, MOST_MEDIA)
 
 
-def _system_bytes(systems: list[TemSystem], earths: Earths, quantities: int) -> float:
+def _system_bytes(systems: list[TemSystem], ringing: float, layers: int, quantities: int) -> float:
     schedule = Schedule.of(*map(gating_of, systems))
-    nodes = contour_size(schedule.gatings, _ringing(earths))
-    readings, layers = len(schedule.scales), len(earths.materials)
+    nodes = contour_size(schedule.gatings, ringing)
+    readings = len(schedule.scales)
     samples = 80 * max(BLOCK_SAMPLES, (2 * layers + quantities) * _MOST_WAVENUMBERS) + 50 * readings * _MOST_WAVENUMBERS
     spectra = nodes * (_MEDIUM_BYTES * layers + 64 * quantities * len(systems))
-    return _timing_bytes(schedule, earths) + samples + spectra + 64 * CHUNK_VALUES + _WIRE_BYTES
+    return _timing_bytes(schedule, ringing) + samples + spectra + 64 * CHUNK_VALUES + _WIRE_BYTES
 
 
 def _ringing(earths: Earths) -> float:
     return rounded_ringing(dispersion.ringing([earths.above, *earths.materials]))
 
 
-def _timing_bytes(schedule: Schedule, earths: Earths) -> float:
+def _timing_bytes(schedule: Schedule, ringing: float) -> float:
     """For the contour's weights, one gate's terms, and the least squares of a design."""
-    ringing = _ringing(earths)
     nodes, count = contour_size(schedule.gatings, ringing), schedule.most_frequencies(ringing)
     ramps, gates = max(len(each.pulse.end) for each in schedule.gatings), len(schedule.scales)
     rates = 8 * count * (1 + bool(ringing))

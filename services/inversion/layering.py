@@ -9,12 +9,14 @@ import numpy as np
 
 from schemas.earth import Above, Earth, Earths, Layer, Material
 from schemas.fitting import limits_of
-from schemas.inversion import EarthFit, FreeLayer, Inversion
+from schemas.free_layers import FreeLayer
+from schemas.inversion import EarthFit, Inversion
 from schemas.limits import MAX_LENGTH, MIN_LENGTH
 from schemas.numbers import Floats, Numbers
 from schemas.results import Notice
 from services.inversion.descent import Problem
 from services.inversion.observations import Observations
+from services.inversion.properties import Property, common_anisotropy, free_properties, material_of, materials_with
 from services.numerics.estimate import Estimate
 
 Forward = Callable[[Sequence[Material], Above], Callable[..., Numbers]]
@@ -28,6 +30,10 @@ Channel = tuple[str, float, float]
 
 # A gain's logarithm is expected within the first of these, and bounded by the second.
 _GAIN_SPREAD, _GAIN_BOUND = 0.5, 3.0
+# The logarithm of an anisotropy that all layers share is expected within this.
+_ANISOTROPY_SPREAD = 0.5
+# The step in a property's logarithm that gives its derivative. It is downwards, where every property stays valid.
+_STEP = 1e-4
 # A height stays within this many of its errors.
 HEIGHT_BOUND = 4
 # A thin sheet can be sensed by its conductance, so a stated count may have layers this much thinner than `auto` does.
@@ -51,10 +57,14 @@ class Height:
 class Inverted:
     fields: dict[str, Any]
     """Those of `EarthFit`."""
-    observed: Estimate
+    observations: Observations
     predicted: Estimate
-    gains: Floats
+    gains: Estimate
     height: Estimate | None
+
+    @property
+    def observed(self) -> Estimate:
+        return Estimate(self.observations.values, self.observations.errors)
 
 
 @dataclass(frozen=True)
@@ -85,13 +95,24 @@ class Sounding:
     """What is added to `forward` for them."""
     calibration: tuple[Floats, Numbers] | None = None
     """The gain and the offset of each reading."""
+    has_common_anisotropy: bool = False
+    """Whether one coefficient is fitted for all the unknown layers."""
+    has_polarisable_layer: bool = False
+    """Whether the search gives a free polarisation to one layer of its choice."""
+    polarised_readings: Sequence[int] = ()
+    """Those that only polarisation can give. The plain earths from which a search starts are fitted without them."""
+    typical_time: float = 1e-3
+    """That of the readings (s), at which the search for a time constant starts."""
+    remedies: Sequence[str] = ()
+    """The method's own for a poor fit, each as an imperative in lower case."""
 
 
 @dataclass(frozen=True)
 class Layering:
     """Some layers under the overburden.
 
-    The parameters are the logarithms of all resistivities, thicknesses and gains, and last any lift over its error.
+    The parameters are the logarithms of all resistivities, thicknesses, free properties and gains, and last any lift
+    over its error.
     """
 
     sounding: Sounding
@@ -104,17 +125,42 @@ class Layering:
         return len(self.request.overburden)
 
     @cached_property
-    def materials(self) -> list[Material]:
+    def _given(self) -> list[Material]:
         return [*self.request.overburden, *self.layers]
 
     @cached_property
+    def own_properties(self) -> list[Property]:
+        """Those of single layers."""
+        return [*free_properties(self.layers, self.known, self.sounding.typical_time)]
+
+    @cached_property
+    def properties(self) -> list[Property]:
+        common = common_anisotropy(self.layers, self.known) if self.sounding.has_common_anisotropy else []
+        return self.own_properties + common
+
+    @cached_property
+    def materials(self) -> list[Material]:
+        """With any free property at its start."""
+        return materials_with(self._given, self.properties, [each.start for each in self.properties])
+
+    @cached_property
     def count(self) -> int:
+        """The resistivities and thicknesses."""
+        return 2 * len(self._given) - 1
+
+    @cached_property
+    def described(self) -> int:
         """The earth's own parameters, which come before the instrument's."""
-        return 2 * len(self.materials) - 1
+        return self.count + len(self.properties)
+
+    @cached_property
+    def _carried(self) -> slice:
+        """The parameters that do not depend on the number of layers."""
+        return slice(self.count + len(self.own_properties), None)
 
     @property
     def size(self) -> int:
-        return self.count + len(self.sounding.gains) + (self.sounding.height is not None)
+        return self.described + len(self.sounding.gains) + (self.sounding.height is not None)
 
     @property
     def thinnest(self) -> float:
@@ -123,16 +169,16 @@ class Layering:
 
     @cached_property
     def limits(self) -> Floats:
-        """The least and the greatest resistivities (ohm m) and thicknesses (m), as [2, parameter]."""
+        """The least and the greatest of each of the earth's parameters, in its unit, as [2, parameter]."""
         thicknesses = tuple(min(max(each, MIN_LENGTH), MAX_LENGTH) for each in (self.thinnest, 5 * self.depths[1]))
         ends = [
             default
             if (given := getattr(layer, name) or getattr(self.request.bounds, name)) is None
             else limits_of(given)
             for name, default in (("resistivity", self.sounding.resistivities), ("thickness", thicknesses))
-            for layer in self.materials
+            for layer in self._given
         ]
-        return np.array(ends[:-1], float).T
+        return np.array(ends[:-1] + [each.limits for each in self.properties], float).T
 
     @cached_property
     def bounds(self) -> Floats:
@@ -148,31 +194,40 @@ class Layering:
 
     def values(self, x: Floats) -> Floats:
         """The clip only undoes rounding, so that a fixed parameter keeps its exact value."""
-        return np.asarray(np.minimum(np.maximum(np.exp(x[..., : self.count]), self.limits[0]), self.limits[1]))
+        return np.asarray(np.minimum(np.maximum(np.exp(x[..., : self.described]), self.limits[0]), self.limits[1]))
 
-    def vector(self, resistivity: Floats, thickness: Floats, instrument: Floats | float = 0.0) -> Floats:
+    def vector(self, resistivity: Floats, thickness: Floats, carried: Floats | float = 0.0) -> Floats:
         """The parameters for these layers under the overburden."""
         x, layers = np.array(self.bounds[0]), self.count // 2
-        x[self.count :] = instrument
         x[self.known : layers + 1], x[layers + 1 + self.known : self.count] = np.log(resistivity), np.log(thickness)
+        if self.own_properties:
+            x[self.count : self._carried.start] = np.log([each.start for each in self.own_properties])
+        x[self._carried] = carried if np.size(carried) == len(x[self._carried]) else 0
         return x
 
     def vector_of(self, model: Earth) -> Floats:
         """The same for an earth with its overburden."""
-        return self.vector(model.earths.resistivity[0, self.known :], model.earths.thickness[0, self.known :])
+        x = self.vector(model.earths.resistivity[0, self.known :], model.earths.thickness[0, self.known :])
+        x[self.count : self.described] = np.log([each.value_in(model.layers) for each in self.properties])
+        return x
 
     def unknowns(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """The inverse of `vector`."""
         earths = self.earths(x)
-        return earths.resistivity[0, self.known :], earths.thickness[0, self.known :], x[self.count :]
+        return earths.resistivity[0, self.known :], earths.thickness[0, self.known :], x[self._carried]
 
     def earths(self, x: Floats) -> Earths:
         values, layers = self.values(x)[None], len(self.materials)
-        return Earths(values[:, :layers], values[:, layers:], self.materials, self.request.above)
+        materials = self._materials_at(values[0, self.count :]) if self.properties else self.materials
+        return Earths(values[:, :layers], values[:, layers : self.count], materials, self.request.above)
+
+    def _materials_at(self, properties: Floats) -> list[Material]:
+        return materials_with(self._given, self.properties, properties.tolist())
 
     def model(self, x: Floats) -> Earth:
-        values, count, layers = self.values(x).tolist(), len(self.materials), []
-        for rho, h, material in zip(values[:count], [*values[count:], None], self.materials, strict=True):
+        earths, layers = self.earths(x), []
+        thicknesses = [*earths.thickness[0].tolist(), None]
+        for rho, h, material in zip(earths.resistivity[0].tolist(), thicknesses, earths.materials, strict=True):
             layers.append(layer := Layer(resistivity=rho, thickness=h, **material_of(material)))
             if layer.model_fields_set == _PLAIN_FIELDS:
                 object.__setattr__(layer, "__pydantic_fields_set__", _PLAIN_FIELDS)
@@ -180,7 +235,7 @@ class Layering:
         return Earth(layers=layers, above=above) if above.model_fields_set else Earth(layers=layers)
 
     def gains(self, x: Floats) -> Floats:
-        return np.exp(x[..., self.count : self.count + len(self.sounding.gains)])
+        return np.exp(x[..., self.described : self.described + len(self.sounding.gains)])
 
     def lift(self, x: Floats) -> Floats:
         """How far (m) the sensors are above their given height."""
@@ -201,26 +256,48 @@ class Layering:
         """For [point, parameter], the readings and any derivatives as [1 + parameter, point, reading]."""
         values, layers, sounding = self.values(points), len(self.materials), self.sounding
         lifts = () if sounding.height is None else (self.lift(points),)
-        out = self._respond(values[:, :layers], values[:, layers:], derivatives, *lifts)
+        if self.properties:
+            out = np.hstack([self._with_properties(derivatives, *each) for each in zip(values, *lifts, strict=True)])
+        else:
+            out = self._respond(values[:, :layers], values[:, layers:], derivatives, *lifts)
         if sounding.shift is not None:
             out[0] += sounding.shift
         if derivatives and sounding.height is not None:
             out[-1] *= sounding.height.error
         if derivatives and len(sounding.gains):
-            out = np.concatenate([out, out[0] * sounding.gains[:, None]])
+            first = 1 + self.described
+            out = np.concatenate([out[:first], out[0] * sounding.gains[:, None], out[first:]])
         return self.as_measured(out, points)
+
+    def _with_properties(self, derivatives: bool, values: Floats, *lift: float) -> Numbers:
+        """For one point, whose materials are its own. The derivatives by their properties are differences."""
+        layers, properties = len(self.materials), values[self.count :]
+
+        def respond(properties: Floats, derivatives: bool) -> Numbers:
+            own = self.sounding.forward(self._materials_at(properties), self.request.above)
+            return own(
+                values[None, :layers], values[None, layers : self.count], derivatives, *np.reshape(lift, (-1, 1))
+            )
+
+        out = respond(properties, derivatives)
+        if not derivatives:
+            return out
+        moved = properties * np.exp(-_STEP * np.eye(len(properties)))
+        slopes = [(out[:1] - respond(each, False)) / _STEP for each in moved]
+        return np.concatenate([out[: 1 + self.count], *slopes, out[1 + self.count :]])
 
     @property
     def problem(self) -> Problem:
         """Not kept: it refers to this object, and the cycle would hold the sounding's arrays long after its end."""
         observations, (lower, upper) = self.sounding.observations, self.bounds
-        spreads = [_GAIN_SPREAD] * len(self.sounding.gains) + [1] * (self.sounding.height is not None)
+        spreads = [_ANISOTROPY_SPREAD] * (len(self.properties) - len(self.own_properties))
+        spreads += [_GAIN_SPREAD] * len(self.sounding.gains) + [1] * (self.sounding.height is not None)
         return Problem(
             lambda points, derivatives: observations.residuals(self.predict(points, derivatives)),
             observations.size,
             lower,
             upper,
-            np.eye(len(spreads), len(lower), self.count) / np.reshape(spreads, (-1, 1)),
+            np.eye(len(spreads), len(lower), self._carried.start) / np.reshape(spreads, (-1, 1)),
         )
 
 
@@ -236,8 +313,3 @@ def one_by_one(readings_of: Callable[..., Numbers]) -> Forward:
         return np.stack(each, axis=1)
 
     return lambda materials, above: partial(respond, materials, above)
-
-
-def material_of(layer: Material) -> dict[str, Any]:
-    """What a layer was given beside its resistivity and thickness."""
-    return {name: getattr(layer, name) for name in layer.model_fields_set - _PLAIN_FIELDS}

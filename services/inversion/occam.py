@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh
 
-from schemas.inversion import FreeLayer
+from schemas.free_layers import FreeLayer
 from schemas.numbers import Floats
 from services.inversion.descent import Fit, Problem, descend
 from services.inversion.layering import Layering

@@ -1,5 +1,6 @@
 """A fitted earth as a response: how well it fits, how well it is known, and what to try next."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,7 @@ from schemas.results import Meta, Misfit, Notice
 from services.inversion import resolution
 from services.inversion.intervals import Ends, deviation
 from services.inversion.layering import Inverted, Layering
-from services.inversion.observations import Observations, assumed_error, poor_fit
+from services.inversion.observations import Observations, poor_fit
 from services.numerics.estimate import Estimate
 
 _OTHER_CAUSES = "A wrong unit, geometry or calibration also does this, as does ground that is not layered."
@@ -63,7 +64,7 @@ def report(
 ) -> EarthFit:
     layering, x = fitted.layering, fitted.x
     request, sounding, observations = layering.request, layering.sounding, layering.sounding.observations
-    linear, outliers = fitted.linear, np.flatnonzero(~observations.kept).tolist()
+    linear, outliers = fitted.linear, observations.outliers
     spread = np.hypot(deviation(covariance, linear[1:, 0]), fitted.predicted.error)
     steps = _segment_steps(layering, linear, covariance / variance)
     fields = more | {
@@ -73,8 +74,9 @@ def report(
         "intervals": resolution.layer_intervals(layering, ends),
         "equivalences": resolution.equivalences(layering, covariance, x, ends),
         "depth_of_investigation": resolution.depth_of_investigation(layering, x, fitted.scatter),
+        "excluded": list(observations.excluded) or None,
         "outliers": outliers if request.robust else None,
-        "warnings": poor_fit(fitted.misfit, variance, _remedy(request, bool(steps)))
+        "warnings": poor_fit(fitted.misfit, variance, _remedy(request, sounding.remedies, bool(steps)))
         + _of_errors(request, observations)
         + notices
         + steps
@@ -86,10 +88,10 @@ def report(
     height = None
     if (given := sounding.height) is not None:
         height = Estimate(given.given + layering.lift(x[None]), given.error * np.sqrt(covariance[-1, -1:]))
-    observed = Estimate(observations.values, observations.errors)
-    return sounding.respond(
-        Inverted(fields, observed, Estimate(fitted.predicted.value, spread), layering.gains(x), height)
-    )
+    gains = layering.gains(x)
+    gain_errors = gains * np.sqrt(np.diag(covariance)[layering.described :][: len(gains)])
+    predicted = Estimate(fitted.predicted.value, spread)
+    return sounding.respond(Inverted(fields, observations, predicted, Estimate(gains, gain_errors), height))
 
 
 def _segment_steps(layering: Layering, linear: Numbers, covariance: Floats) -> list[Notice]:
@@ -109,8 +111,8 @@ def _segment_steps(layering: Layering, linear: Numbers, covariance: Floats) -> l
     return [Notice(code="segment_steps", message=message)]
 
 
-def _remedy(request: Inversion, has_steps: bool) -> str:
-    remedies = ["take out the steps with `correct_segments`"] * has_steps + ["raise the errors"]
+def _remedy(request: Inversion, own: Sequence[str], has_steps: bool) -> str:
+    remedies = ["take out the steps with `correct_segments`"] * has_steps + [*own, "raise the errors"]
     remedies += ["allow more layers"] * (request.layers not in ("auto", "smooth"))
     remedies += ["leave out outliers with `robust`"] * (not request.robust)
     *first, last = remedies
@@ -119,8 +121,8 @@ def _remedy(request: Inversion, has_steps: bool) -> str:
 
 
 def _of_errors(request: Inversion, observations: Observations) -> list[Notice]:
-    if request.relative_error is None and request.absolute_error is None:
-        return [assumed_error(observations)]
+    if observations.assumed:
+        return [Notice(code="assumed_error", message=f"{observations.assumed} Give relative_error or absolute_error.")]
     if request.relative_error is not None and (least := np.min(request.relative_error)) >= _LARGE_ERROR:
         message = f"A relative_error of {least:g} is {100 * least:g} %. For {least:g} %, give {least / 100:g}."
         return [Notice(code="large_error", message=message)]

@@ -19,14 +19,14 @@ _NEEDED, _BENEATH = 9.2, 1.1
 def layer_intervals(layering: Layering, ends: Ends) -> list[dict[str, Interval]]:
     intervals: list[dict[str, Interval]] = [{} for _ in layering.materials]
     for index, interval in ends.described(layering.problem.free, layering.values).items():
-        layer, name = _place(layering, index)
-        intervals[layer][name] = interval
+        for layer, name in _places(layering, index):
+            intervals[layer][name] = interval
     return intervals
 
 
 def equivalences(layering: Layering, covariance: Floats, x: Floats, ends: Ends) -> list[Equivalence]:
     found, layers, widths = [], len(layering.materials), ends.x[1] - ends.x[0]
-    for layer in np.flatnonzero(np.minimum(widths[: layers - 1], widths[layers:]) > _LOOSE).tolist():
+    for layer in np.flatnonzero(np.minimum(widths[: layers - 1], widths[layers : layering.count]) > _LOOSE).tolist():
         combinations = np.zeros((len(x), 2))
         combinations[layer], combinations[layers + layer] = [-1, 1], 1
         reach = Z_95 * deviation(covariance, combinations)
@@ -56,7 +56,7 @@ def depth_of_investigation(layering: Layering, x: Floats, variance: float) -> fl
     tops = np.unique(np.concatenate([[0], interfaces, cuts[cuts > interfaces[-1]] if len(interfaces) > 20 else cuts]))
     # The slices keep their layers' materials. Their resistivities and thicknesses go to the forward model directly.
     layers = np.append(np.arange(known), known + np.searchsorted(interfaces, tops, side="right"))
-    respond = layering.sounding.forward([layering.materials[layer] for layer in layers], layering.request.above)
+    respond = layering.sounding.forward([earths.materials[layer] for layer in layers.tolist()], layering.request.above)
     resistivity = earths.resistivity[:, layers]
     thickness = np.append(earths.thickness[0, :known], np.maximum(np.diff(tops), 1e-6))[None]
 
@@ -86,9 +86,14 @@ def _deepest_reaching_one(values: Floats, depths: Floats) -> float:
 
 
 def at_bounds(layering: Layering, x: Floats) -> list[Notice]:
-    return bound_warning([_place(layering, index) for index in layering.problem.at_bounds(x) if index < layering.count])
+    reached = [index for index in layering.problem.at_bounds(x) if index < layering.described]
+    return bound_warning([_places(layering, index)[0] for index in reached])
 
 
-def _place(layering: Layering, parameter: int) -> tuple[int, str]:
+def _places(layering: Layering, parameter: int) -> list[tuple[int, str]]:
+    """The layers that have a parameter, each with its name."""
+    if parameter >= layering.count:
+        own = layering.properties[parameter - layering.count]
+        return [(layer, own.name) for layer in own.layers]
     is_thickness, layer = divmod(parameter, len(layering.materials))
-    return layer, "thickness" if is_thickness else "resistivity"
+    return [(layer, "thickness" if is_thickness else "resistivity")]

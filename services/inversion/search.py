@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtri
 
-from schemas.inversion import FreeLayer, Inversion
+from schemas.free_layers import FreeColeCole, FreeLayer
+from schemas.inversion import Inversion
 from schemas.numbers import Floats
 from services.inversion.descent import Fit, best_of, by_cost, descend
 from services.inversion.layering import Layering, Sounding
@@ -15,7 +16,10 @@ from services.inversion.layering import Layering, Sounding
 # Chance alone makes more layers look needed this rarely.
 _FALSE_LAYER_CHANCE = 0.01
 _MOST_AUTO_LAYERS = 10
-_FREE_LAYER = FreeLayer()
+_MOST_WITH_POLARISATION = 4
+_FREE_LAYER, _POLARISABLE_LAYER = FreeLayer(), FreeLayer(cole_cole=FreeColeCole())
+# The starts of a property differ by this in the logarithm.
+_START_SCATTER = {"anisotropy": 0.3, "chargeability": 0.6, "time_constant": 1.5, "exponent": 0.3}
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class Minima:
 
     @cached_property
     def unknowns(self) -> tuple[Floats, Floats, Floats]:
-        """The best fit's resistivities (ohm m), thicknesses (m) and the instrument's parameters."""
+        """The best fit's resistivities (ohm m), thicknesses (m) and the parameters that any number of layers has."""
         return self.layering.unknowns(self.best.x)
 
 
@@ -43,8 +47,13 @@ class LayerSearch:
     by_count: list[Minima] = field(default_factory=list)
 
     @cached_property
+    def _plain(self) -> Sounding:
+        sounding, polarised = self.sounding, self.sounding.polarised_readings
+        return replace(sounding, observations=sounding.observations.without(polarised)) if polarised else sounding
+
+    @cached_property
     def half_space(self) -> Minima:
-        layering = Layering(self.sounding, self.request, [_FREE_LAYER], (1, 1))
+        layering = Layering(self._plain, self.request, [_FREE_LAYER], (1, 1))
         problem, scan = layering.problem, np.tile(layering.vector(np.ones(1), np.zeros(0)), (12, 1))
         scan[:, layering.known] = np.linspace(problem.lower[layering.known], problem.upper[layering.known], 12)
         return Minima(layering, [descend(problem, by_cost(problem.fits_at(scan))[0].x)])
@@ -60,7 +69,8 @@ class LayerSearch:
         return shallow, max(deep, 10 * shallow)
 
     def layering(self, layers: Sequence[FreeLayer]) -> Layering:
-        return Layering(self.sounding, self.request, layers, self.depths)
+        is_plain = not any(each.cole_cole for each in (*self.request.overburden, *layers))
+        return Layering(self._plain if is_plain else self.sounding, self.request, layers, self.depths)
 
     def with_count(self, count: int) -> Minima:
         """The best fits of so many free layers."""
@@ -72,7 +82,29 @@ class LayerSearch:
 
     def with_layers(self, layers: Sequence[FreeLayer]) -> Minima:
         layering = self.layering(layers)
-        return Minima(layering, best_of(layering.problem, np.array([*self._starts(layering)])))
+        starts = np.array([*self._starts(layering)])
+        if scatter := [_START_SCATTER[each.name] for each in layering.own_properties]:
+            noise = np.random.default_rng(self.request.seed).normal(0, scatter, (len(starts), len(scatter)))
+            starts[:, layering.count : layering.count + len(scatter)] += noise
+        return Minima(layering, best_of(layering.problem, starts))
+
+    def with_polarisable_layer(self, count: int | None) -> Minima:
+        """The best fits of so many layers, or of the fewest that fit, of which one is polarisable."""
+        if count is not None:
+            choices = [
+                [_FREE_LAYER] * at + [_POLARISABLE_LAYER] + [_FREE_LAYER] * (count - at - 1) for at in range(count)
+            ]
+            return min(map(self.with_layers, choices), key=lambda found: found.best.cost)
+        found, observations = self.with_polarisable_layer(1), self.sounding.observations
+        needed = chdtri(2, _FALSE_LAYER_CHANCE)
+        for more in range(2, min(_MOST_WITH_POLARISATION, most_auto_layers(observations.count - 3)) + 1):
+            larger = self.with_polarisable_layer(more)
+            variance = observations.excess_variance(larger.best.cost, larger.layering.problem.free.sum())
+            if found.best.cost - larger.best.cost > needed * variance:
+                found = larger
+            if observations.excess_variance(found.best.cost, found.layering.problem.free.sum()) == 1:
+                break
+        return found
 
     def with_spare_layer(self, found: Minima, variance: float) -> list[Floats]:
         """The best earth of one layer fewer, with a sliver cut from the top or the base of each layer in turn.
@@ -115,12 +147,12 @@ class LayerSearch:
 
     def _cut(self, layering: Layering, cuts: list[float], contrast: float, is_above: bool) -> Floats:
         """A fit of fewer layers with new interfaces, and a contrast in the layer just above or just below the first."""
-        resistivity, thickness, instrument = self.with_count(len(layering.layers) - len(cuts)).unknowns
+        resistivity, thickness, carried = self.with_count(len(layering.layers) - len(cuts)).unknowns
         old = thickness.cumsum()
         new = sorted([*old.tolist(), *cuts])
         own = resistivity[old.searchsorted([0, *new], side="right")]
         own[new.index(cuts[0]) + (not is_above)] *= contrast
-        return layering.vector(own, _thicknesses(new), instrument)
+        return layering.vector(own, _thicknesses(new), carried)
 
 
 def most_auto_layers(data: int) -> int:

@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schemas.inversion import EarthFit, FreeLayer, Inversion, LayerCount
+from schemas.free_layers import FreeLayer
+from schemas.inversion import EarthFit, Inversion, LayerCount
 from schemas.numbers import Bools, Floats, Numbers
 from schemas.results import Notice
 from services.inversion import occam
 from services.inversion.descent import by_cost, descend, descend_together
 from services.inversion.intervals import Appraisal, linear_intervals
-from services.inversion.layering import Layering, Sounding, material_of
+from services.inversion.layering import Layering, Sounding
 from services.inversion.observations import CAUCHY_SCALE, inliers
+from services.inversion.properties import material_of
 from services.inversion.report import Fitted, report
 from services.inversion.search import LayerSearch, Minima, fewest_layers, least_extreme
 
@@ -20,6 +22,8 @@ APPRAISAL_WEIGHT = 10
 _MOST_CORRECTIONS = 4
 # A step in ln(resistivity) from one layer to the next that is no longer smooth.
 _SPIKE = 1.5
+# A chi squared that understated errors seldom explain.
+_GROSS = 10
 
 
 @dataclass(frozen=True)
@@ -81,23 +85,29 @@ def _solve(request: Inversion, sounding: Sounding) -> Solved:
 
 
 def _smooth(search: LayerSearch, layering: Layering) -> occam.Smooth:
-    """A spike that has grown at the wrong depth cannot move, so a poor fit with one starts again from a few layers."""
+    """A poor fit may start again from a few layers.
+
+    A spike that has grown at the wrong depth cannot move, and a gross misfit passes for noise that calls for smoothing.
+    """
     smooth, steps = occam.smoothest(layering, smooth_start(search, layering)), occam.roughness(layering)
-    is_poor = smooth.fit.misfit > 1.1 * layering.sounding.observations.count
-    if not is_poor or search.request.start or np.abs(steps @ smooth.fit.x).max() < _SPIKE:
+    count, has_spike = layering.sounding.observations.count, np.abs(steps @ smooth.fit.x).max() >= _SPIKE
+    if search.request.start or smooth.fit.misfit <= (1.1 if has_spike else _GROSS) * count:
         return smooth
-    resistivity, thickness, instrument = search.with_count(fewest_layers([search])).unknowns
+    few = search.with_count(fewest_layers([search]))
+    (resistivity, thickness, carried), gain = few.unknowns, smooth.fit.misfit / max(few.best.misfit, count)
     mesh = layering.unknowns(smooth.fit.x)[1]
     # Each layer of the mesh gets the same transverse resistance.
     bases = np.append(0, np.cumsum([*thickness, mesh.sum()]))
     summed = np.interp(np.append(0, np.cumsum(mesh)), bases, np.append(0, np.cumsum(resistivity * np.diff(bases))))
-    start = layering.vector(np.append(np.diff(summed) / mesh, resistivity[-1]), mesh, instrument)
-    other = occam.smoothest(layering, start, smooth.weight)
+    start = layering.vector(np.append(np.diff(summed) / mesh, resistivity[-1]), mesh, carried)
+    other = occam.smoothest(layering, start, smooth.weight / max(gain, 1))
     problem = layering.problem.penalised(np.sqrt(min(smooth.weight, other.weight)) * steps)
     return min(smooth, other, key=lambda each: problem.cost_at(each.fit.x))
 
 
 def _blocky(request: Inversion, search: LayerSearch) -> Minima:
+    if search.sounding.has_polarisable_layer:
+        return search.with_polarisable_layer(request.layers if isinstance(request.layers, int) else None)
     if (layers := given_layers(request)) is None:
         return search.with_count(request.layers if isinstance(request.layers, int) else fewest_layers([search]))
     if request.start is None:
@@ -132,7 +142,7 @@ def _solve_robustly(request: Inversion, sounding: Sounding) -> Solved:
     kept: Bools | None = None
     scatter = 1.0
     for _ in range(3):
-        within, scatter = inliers(np.abs(plain.standardised(solved.predicted)), scatter)
+        within, scatter = inliers(plain.sizes(solved.predicted), scatter)
         if kept is not None and (kept == within).all():
             break
         kept = within
@@ -147,15 +157,20 @@ def _appraise(request: Inversion, solved: Solved, fitted: Fitted) -> EarthFit:
         rows = np.sqrt(min(solved.smooth.weight, APPRAISAL_WEIGHT * variance)) * occam.roughness(layering)
         covariance = Appraisal(problem.penalised(rows), solved.found.fits, variance).covariance
         return report(
-            fitted, variance, covariance, linear_intervals(problem, fitted.x, covariance, layering.count), "occam", []
+            fitted,
+            variance,
+            covariance,
+            linear_intervals(problem, fitted.x, covariance, layering.described),
+            "occam",
+            [],
         )
     variance = fitted.variance(int(problem.free.sum()))
     spares, appraisal = (
         solved.search.with_spare_layer(solved.found, variance),
         Appraisal(problem, solved.found.fits, variance),
     )
-    ends = appraisal.intervals(layering.count).including([fitted.x, *spares])
-    counts = _counts(solved.search) if request.layers == "auto" else None
+    ends = appraisal.intervals(layering.described).including([fitted.x, *spares])
+    counts = _counts(solved.search) if request.layers == "auto" and not layering.own_properties else None
     method, notices = "descent" if request.start else "multistart", [_spare_layer(request)] * bool(spares)
     return report(fitted, variance, appraisal.covariance, ends, method, notices, counts=counts)
 

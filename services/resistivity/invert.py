@@ -35,7 +35,7 @@ def sounding_of(request: ResistivityInversion) -> Sounding:
     per_apparent = _per_apparent_resistivity(field, layout)
     apparent = data / per_apparent
     refuse_any(
-        (apparent < 1e-8) | (apparent > 1e16), field, "the apparent resistivity is not from 1e-8 to 1e16. Leave it out."
+        (apparent < 1e-8) | (apparent > 1e16), field, "the apparent resistivity is not from 1e-8 to 1e16. Remove it."
     )
     spacings, observations = layout.distances.max(axis=0), observations_of(request, data)
     segments = _segments(request) if isinstance(request.array, Schlumberger) else []
@@ -51,7 +51,7 @@ def sounding_of(request: ResistivityInversion) -> Sounding:
         return estimate_of(getattr(response, field)), response.warnings
 
     def respond(fit: Inverted) -> ResistivityFit:
-        unit, factors = "ohm" if field == "resistance" else "ohm m", zip(segments, [*fit.gains, 1], strict=False)
+        unit, factors = "ohm" if field == "resistance" else "ohm m", zip(segments, [*fit.gains.value, 1], strict=False)
         corrected = [Segment(readings=each.tolist(), factor=factor) for each, factor in factors]
         return ResistivityFit(
             array=request.array,

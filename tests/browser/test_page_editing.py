@@ -16,7 +16,7 @@ def sounding(request, ab2):
 def test_every_example_of_every_tab_is_drawn(visit):
     user, titles = visit(), []
     methods = user.page.get_by_role("tablist", name="Methods").get_by_role("tab").all_inner_texts()
-    assert methods == ["Resistivity", "Loops", "TEM", "CSEM", "Acoustics", "Transforms", "Filters"]
+    assert methods == ["Resistivity", "Loops", "TEM", "CSEM", "Joint", "Acoustics", "Transforms", "Filters"]
     for method in methods:
         user.open(method)
         for task in user.page.get_by_role("tablist", name=method).get_by_role("tab").all_inner_texts():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from app.flags import TABLE, TABLE_OR_JSON, Command, FitFlags, PlaceFlags, RequestFlags, flag, switch
+from app.flags import TABLE, TABLE_OR_JSON, Command, FitFlags, HeightFlags, PlaceFlags, flag, switch
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,7 @@ class LoopFlags(PlaceFlags):
 
 
 @dataclass(frozen=True)
-class InstrumentFlags(RequestFlags):
-    height_error: Annotated[float | None, flag("METRES", "The heights' standard deviation. They are then fitted.")] = (
-        None
-    )
+class InstrumentFlags(HeightFlags):
     calibrate: Annotated[bool, switch("--calibrate", "With --lateral: fit each pair's gain and offset.")] = False
 
 

@@ -1,12 +1,22 @@
 """Time-domain EM: the decay, and its apparent resistivity."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from app.output.sketch import Plot, Sketch
-from app.output.table import Column, Table, computed
-from app.output.views import common, decays, layers
-from app.output.views.sweeps import Sweep
+from app.output.sketch import Plot, Sketch, Trace
+from app.output.table import Column, Table, computed, given
+from app.output.thinning import evenly
+from app.output.views import common, decays, fits, layers, soundings
+from app.output.views.sweeps import MOST_CURVES, Sweep, share_drawn
+from schemas.chart import Scale
+from schemas.numbers import Floats
 from schemas.tem import TemBatch, TemReadings, TemRequest, TemResponse
+from schemas.tem_files import SystemsJson, TemFileResponse, TemSounding
+from schemas.tem_inversion import TemFit
+from schemas.tem_survey_files import SystemFileResponse
+from schemas.tem_system import TemSystem
+from services.em.tem import unit_of
 from services.numerics.tolerance import Tolerance
 
 _NAME = "time-domain sounding"
@@ -48,6 +58,89 @@ def forward_sketch(result: TemResponse, request: TemRequest | TemBatch) -> Sketc
         "response", response, common.derivatives_in(result.jacobian), sweep, request.earths
     )
     return Sketch(common.titled(_NAME), plots + slopes, sweep.notes + notes, min(len(plots + slopes), 3))
+
+
+def fit_table(fit: TemFit) -> Table:
+    return _reading_columns(fit.readings) + fits.reading_columns(fit, "response", fit.observed, fit.predicted)
+
+
+def fit_sketch(fit: TemFit) -> Sketch:
+    sweep, marks = _sweep(fit.readings), fits.outlier_marks(fit, fit.observed.error.shape)
+    lines = [
+        fits.prediction(each.x, each.of(fit.predicted.value), sweep.scale, i) for i, each in enumerate(sweep.series)
+    ]
+    points = fits.data_traces(sweep, _measured(fit.observed.value, fit.excluded), fit.observed.error, marks)
+    plot = decays.plot(
+        sweep.scale, _label(fit.observed.unit), lines + points, "Observed (points) and predicted (lines)"
+    )
+    return fits.sketch(fit, _NAME, [plot], sweep.notes)
+
+
+def file_table(result: TemFileResponse) -> Table:
+    return soundings.table(_with_systems(result, result.soundings), sounding_table)
+
+
+def sounding_table(sounding: TemSounding) -> Table:
+    readings, unit = _readings_of(sounding)
+    return [
+        *_reading_columns(readings),
+        *given("height", sounding.height, "m"),
+        Column("response", _measured(sounding.response, sounding.exclude), unit),
+        *given("absolute_error", sounding.absolute_error, unit),
+        Column("excluded", fits.chosen(sounding.exclude, sounding.response.shape)),
+    ]
+
+
+def file_sketch(result: TemFileResponse) -> Sketch:
+    drawn = _with_systems(result, [result.soundings[index] for index in evenly(len(result.soundings), MOST_CURVES)])
+    traces, times = [], []
+    for colour, sounding in enumerate(drawn):
+        (readings, unit), values = _readings_of(sounding), _measured(sounding.response, sounding.exclude)
+        sweep, marks = _sweep(readings), {fits.EXCLUDED: fits.chosen(sounding.exclude, values.shape)}
+        error = np.zeros(len(values)) if sounding.absolute_error is None else sounding.absolute_error
+        own = [replace(each, label=None) for each in sweep.traces(values, {})] + fits.data_traces(
+            sweep, values, error, marks
+        )
+        if len(drawn) > 1:
+            own = [replace(each, colour=colour, label=None) for each in own]
+            own[-1] = replace(own[-1], label=sounding.name)
+        traces += own
+        times.append(readings.time)
+    plot = decays.plot(decays.time_scale(np.concatenate(times)), _label(unit), traces, None)
+    return Sketch("Time-domain soundings, as read", [plot], share_drawn(len(drawn), len(result.soundings), "soundings"))
+
+
+def system_table(result: SystemFileResponse) -> Table:
+    return _reading_columns(TemReadings.of(_validated(result.system)))
+
+
+def system_sketch(result: SystemFileResponse) -> Sketch:
+    plots = []
+    for index, system in enumerate(_validated(result.system)):
+        middles = np.mean(system.windows, axis=0)
+        traces = [Trace(middles, np.zeros(len(middles)), "Gates", "points", 1)]
+        if system.waveform:
+            traces.insert(0, Trace(system.waveform.times, system.waveform.currents, "Current"))
+        plots.append(Plot(Scale(label="Time (s)"), Scale(label="Current"), traces, f"System {index}"))
+    return Sketch("Waveforms and gates, as read", plots, [], min(len(plots), 2))
+
+
+def _with_systems(result: TemFileResponse, some: list[TemSounding]) -> list[TemSounding]:
+    return [each if each.system else each.model_copy(update={"system": result.system}) for each in some]
+
+
+def _validated(systems: SystemsJson) -> list[TemSystem]:
+    return [*map(TemSystem.model_validate, systems)]
+
+
+def _readings_of(sounding: TemSounding) -> tuple[TemReadings, str]:
+    systems = _validated(sounding.system or [])
+    return TemReadings.of(systems), unit_of(systems)
+
+
+def _measured(values: Floats, excluded: list[int] | None) -> Floats:
+    """A reading that a file lacks is an excluded zero, and here NaN."""
+    return np.where(fits.chosen(excluded, values.shape) & (values == 0), np.nan, values)
 
 
 def _reading_columns(readings: TemReadings) -> Table:

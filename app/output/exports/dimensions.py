@@ -9,7 +9,13 @@ _COORDINATES = {
     "name line elevation": "",
     "calibration.orientation calibration.separation calibration.frequency": "coil",
 }
-_DATA = {"position": "xy", "outliers": "outlier", "observed predicted": "reading", "calibration.*": "coil"}
+_DATA = {
+    "position": "xy",
+    "outliers": "outlier",
+    "excluded exclude": "exclusion",
+    "observed predicted": "reading",
+    "calibration.*": "coil",
+}
 
 
 @dataclass(frozen=True)

@@ -12,15 +12,19 @@ from schemas.inversion import EarthFit
 from schemas.numbers import Bools, Floats
 from schemas.results import Misfit
 
-ERROR_BARS = "Bars are one standard deviation."
+ERROR_BARS, EXCLUDED = "Bars are one standard deviation.", "Excluded from the fit"
 
 
 def outliers_of(fit: EarthFit, shape: tuple[int, ...]) -> Bools:
-    return np.isin(np.arange(np.prod(shape)), fit.outliers or []).reshape(shape)
+    return chosen(fit.outliers, shape)
+
+
+def chosen(indices: list[int] | None, shape: tuple[int, ...]) -> Bools:
+    return np.isin(np.arange(np.prod(shape)), indices or []).reshape(shape)
 
 
 def outlier_marks(fit: EarthFit, shape: tuple[int, ...]) -> dict[str, Bools]:
-    return {OUTLIER: outliers_of(fit, shape)}
+    return {OUTLIER: outliers_of(fit, shape), EXCLUDED: chosen(fit.excluded, shape)}
 
 
 def columns(name: str, observed: Computed, predicted: Computed, outliers: Bools | None) -> Table:
@@ -29,7 +33,9 @@ def columns(name: str, observed: Computed, predicted: Computed, outliers: Bools 
 
 
 def reading_columns(fit: EarthFit, name: str, observed: Computed, predicted: Computed) -> Table:
-    return columns(name, observed, predicted, None if fit.outliers is None else outliers_of(fit, observed.error.shape))
+    shape = observed.error.shape
+    table = columns(name, observed, predicted, None if fit.outliers is None else outliers_of(fit, shape))
+    return [*table, Column("excluded", chosen(fit.excluded, shape))] if fit.excluded else table
 
 
 def prediction(x: Floats, y: Floats, scale: Scale, colour: int, label: str | None = None) -> Trace:

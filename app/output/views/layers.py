@@ -9,7 +9,7 @@ from app.output.sketch import Plot, Trace
 from app.output.table import Column, Table
 from schemas.bottom_fit import BottomFit
 from schemas.chart import Scale
-from schemas.earth import Earth
+from schemas.earth import ColeCole, Earth
 from schemas.fitting import Interval
 from schemas.inversion import EarthFit
 from schemas.numbers import Floats
@@ -24,6 +24,9 @@ _UNITS = {
     "thickness": "m",
     "resistivity": "ohm m",
     "anisotropy": "1",
+    "chargeability": "1",
+    "time_constant": "s",
+    "exponent": "1",
     "permeability": "1",
     "permittivity": "1",
     "speed": "m/s",
@@ -38,6 +41,8 @@ _ALWAYS = ("thickness", "resistivity", "speed", "density")
 
 def property_of(model: Earth | Ocean, name: str) -> Floats:
     """Its value in each layer, or NaN where it has none."""
+    if name in ColeCole.model_fields:
+        return np.array([getattr(getattr(layer, "cole_cole", None), name, None) for layer in model.layers], float)
     return np.array([getattr(layer, name) for layer in model.layers], float)
 
 
@@ -51,9 +56,10 @@ def table(fit: EarthFit | BottomFit) -> Table:
     columns = [Column("layer", np.arange(len(model.layers))), Column("top", tops_of(model), "m")]
     for name, unit in _UNITS.items():
         is_free = any(name in each for each in fit.intervals)
-        if name not in fields:
+        owner = "cole_cole" if name in ColeCole.model_fields else name
+        if owner not in fields:
             continue
-        if name in _ALWAYS or is_free or any(getattr(layer, name) != fields[name].default for layer in model.layers):
+        if name in _ALWAYS or is_free or any(getattr(layer, owner) != fields[owner].default for layer in model.layers):
             columns.append(Column(name, property_of(model, name), unit))
         if name in _ALWAYS or is_free:
             columns += _interval_columns(name, unit, [each.get(name) for each in fit.intervals])

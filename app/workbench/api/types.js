@@ -33,6 +33,8 @@
  * @typedef {object} Reading A field file, as a reading route returns it.
  * @property {Sounding[]} soundings
  * @property {ColumnUse[]} columns
+ * @property {{ file?: string, format: string, normalisation: string, time_zero: string }[]} [conventions]
+ * @property {unknown} [system] For TEM: that which all the soundings share.
  * @property {string[]} missing The options that the file leaves to the user.
  * @property {Notice[]} warnings
  */

@@ -56,7 +56,7 @@ export class FieldFile {
       input.value = ""; // So that the same file can be chosen again, once it is mended.
     });
     const prompt = html("span", {}, html("strong", {}, "Choose a field file"), " or drop it here");
-    const kinds = `CSV, text, xlsx or xls${multiple ? ". A survey may be several files" : ""}`;
+    const kinds = reader.kinds ?? `CSV, text, xlsx or xls${multiple ? ". A survey may be several files" : ""}`;
     const drop = html("label", { class: "drop" }, input, prompt, html("small", {}, kinds));
     this.element = html(
       "div",
@@ -99,7 +99,8 @@ export class FieldFile {
   /** The fields that the file gives to the inversion. */
   get data() {
     const soundings = this.reading?.soundings ?? [];
-    return this.#chosen === ALL ? { soundings } : soundings[this.#chosen ?? 0];
+    const shared = this.reading?.system ? { system: this.reading.system } : {};
+    return { ...shared, ...(this.#chosen === ALL ? { soundings } : soundings[this.#chosen ?? 0]) };
   }
 
   /** Whether neighbouring soundings see much the same ground, so that they are best tied together. */
@@ -162,9 +163,9 @@ export class FieldFile {
  * @param {Parameter} option
  */
 function fieldFor({ name, description, schema }) {
-  const unit = description.match(/\((m|Hz|m\/s)\)/)?.[0] ?? "";
+  const unit = description.match(/\((m|s|Hz|m\/s)\)/)?.[0] ?? "";
   const words = name === "crs" ? "CRS" : `${name[0].toUpperCase()}${name.slice(1).replaceAll("_", " ")}`;
   const label = `${words} ${unit}`.trim();
-  const kind = schema.enum ? choice : schema.type === "number" ? number : text;
+  const kind = schema.enum ? choice : ["number", "integer"].includes(schema.type ?? "") ? number : text;
   return kind(name, label, { blank: name === "undo_calibration" ? "none" : "from the file" });
 }

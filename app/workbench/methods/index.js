@@ -3,12 +3,13 @@
 import acoustics from "./acoustics.js";
 import csem from "./csem.js";
 import filters from "./filters.js";
+import joint from "./joint.js";
 import loops from "./loops.js";
 import resistivity from "./resistivity.js";
 import tem from "./tem.js";
 import transforms from "./transforms.js";
 
-export const METHODS = [resistivity, loops, tem, csem, acoustics, transforms, filters];
+export const METHODS = [resistivity, loops, tem, csem, joint, acoustics, transforms, filters];
 
 export const TASKS = new Map(METHODS.flatMap(({ tasks }) => tasks.map((task) => [task.route, task])));
 

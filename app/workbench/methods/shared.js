@@ -54,20 +54,23 @@ export function timing(prefix) {
   ];
 }
 
-/** @param {Field[]} more */
-export function inversion(...more) {
-  return section("Inversion", [
+/** @param {Field[]} errors Any that follow the relative one. */
+export function fitting(...errors) {
+  return [
     choice("layers", "Layers", {
       choices: [["auto", "The fewest that fit"], ["smooth", "A smooth model"], ...COUNTS],
       warnings: ["spare_layer"],
       wide: true,
     }),
     numbers("relative_error", "Relative error (0.03 is 3 %)", { warnings: ["assumed_error", "poor_fit"] }),
-    numbers("absolute_error", "Absolute error"),
+    ...errors,
     flag("robust", "Leave out outliers", { warnings: ["outliers"] }),
-    ...more,
-  ]);
+  ];
 }
+
+/** @param {Field[]} more */
+export const inversion = (...more) =>
+  section("Inversion", [...fitting(numbers("absolute_error", "Absolute error")), ...more]);
 
 /** What a file of close soundings starts with. */
 export const TIED = { lateral: { changes: "smooth" } };

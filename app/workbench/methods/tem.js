@@ -1,8 +1,11 @@
 import { byType, choice, each, flag, json, list, number, section } from "../forms/fields.js";
-import { valueAt } from "../forms/paths.js";
-import { accuracy, earth, timing } from "./shared.js";
+import { isObject, valueAt } from "../forms/paths.js";
+import { rounded } from "../numbers.js";
+import { fitSummary } from "../results/summaries.js";
+import { accuracy, earth, editModel, FITTED, inversion, survey, timing } from "./shared.js";
 
 /** @import { EitherField, Field } from "../forms/types.js" */
+/** @import { JsonObject } from "../json.js" */
 /** @import { Method } from "./types.js" */
 
 const SQUARE = [[-20, -20], [20, -20], [20, 20], [-20, 20]];
@@ -56,6 +59,26 @@ const system = (path) => [
 
 const SYSTEMS = each("system", "System", system);
 
+// A decay senses ground this wide (m) at least, whatever its loop.
+const FOOTPRINT = 30;
+
+/**
+ * The systems of a request, at the height that was given or that its fit found.
+ * @param {JsonObject} fit
+ * @param {JsonObject} request
+ */
+function fittedSystems(fit, request) {
+  const systems = structuredClone([request.system].flat());
+  const first = Number(valueAt(systems[0], "transmitter.height") ?? 0);
+  const lift = Number(valueAt(fit, "height.value.0") ?? request.height ?? first) - first;
+  for (const each of lift ? systems : []) {
+    const [loop, coil] = ["transmitter", "receiver"].map((part) => valueAt(each, part));
+    if (isObject(loop)) loop.height = rounded(Number(loop.height ?? 0) + lift, 6);
+    if (isObject(coil) && coil.height != null) coil.height = rounded(Number(coil.height) + lift, 6);
+  }
+  return systems.length === 1 ? systems[0] : systems;
+}
+
 /** @type {Method} */
 export default {
   title: "TEM",
@@ -68,6 +91,30 @@ export default {
         section("Instrument", [SYSTEMS], { path: "system", warnings: ["time_units"] }),
         accuracy(flag("primary", "Also the primary field, and ppm")),
       ],
+    },
+    {
+      title: "Invert a sounding",
+      route: "/v1/tem/invert",
+      action: "Invert",
+      reader: {
+        route: "/v1/tem/read",
+        kinds: "USF, TEM-FAST, Zonge AVG or a table. Drop a survey with its .gex, .stm or .dfn",
+        usual: ["ramp", "time_zero", "first_time", "last_time", "relative_error", "crs"],
+        footprint: (sounding) => FOOTPRINT + Number(sounding.height ?? 0),
+      },
+      sections: [
+        inversion(
+          number("height_error", "Error of the height (m)", { blank: "exact" }),
+          flag("polarisable", "Fit one layer's polarisation"),
+        ),
+        survey(),
+        section("Data", [list("response", "Readings"), number("height", "Height (m)", { blank: "the system's" })], {
+          measured: true,
+        }),
+        section("Instrument", [SYSTEMS], { path: "system", measured: true, folded: true }),
+      ],
+      summary: fitSummary(FITTED),
+      next: editModel("/v1/tem/forward", (fit, request) => ({ system: fittedSystems(fit, request) })),
     },
   ],
 };

@@ -30,8 +30,8 @@
 
 /**
  * The route that reads a field file, and the names of the options that are shown first. If its soundings can be tied
- * together, `footprint` gives about the width (m) of the ground that one senses.
- * @typedef {{ route: string, usual: string[], footprint?(sounding: JsonObject): number }} Reader
+ * together, `footprint` gives about the width (m) of the ground that one senses. `kinds` names its formats.
+ * @typedef {{ route: string, usual: string[], kinds?: string, footprint?(sounding: JsonObject): number }} Reader
  */
 
 /**

@@ -7,7 +7,16 @@ import { brief } from "../numbers.js";
 /** @import { Child } from "../dom.js" */
 /** @import { Column } from "../forms/types.js" */
 
+/** @typedef {(index: number) => void} Opener */
+
 const MOST_SOUNDINGS = 500;
+// A fit's table has these where they were free.
+const PROPERTIES = [
+  { name: "anisotropy", label: "Anisotropy", unit: "√(ρv/ρh)" },
+  { name: "chargeability", label: "Chargeability", unit: "0 to 1" },
+  { name: "time_constant", label: "Time constant", unit: "s" },
+  { name: "exponent", label: "Exponent", unit: "0 to 1" },
+];
 /** @type {Record<string, string>} */
 const GEOMETRY = {
   source_height: "Source's height (m)",
@@ -101,15 +110,29 @@ function surveySummary(result, open) {
   return parts.map((part) => part && html("section", {}, part));
 }
 
+/** @type {(fit: Fit, parts: Record<string, string>) => Child} */
+function partsTable(fit, parts) {
+  const rows = Object.entries(parts).flatMap(([name, title]) => {
+    /** @type {{ misfit: { chi_squared: number, rms_percent: number }, static_shift?: Computed } | undefined} */
+    const part = Object(fit)[name];
+    if (!part) return [];
+    const shift = part.static_shift ? withError(part.static_shift, 0) : "";
+    return [[title, brief(part.misfit.chi_squared, 3), brief(part.misfit.rms_percent, 3), shift]];
+  });
+  return [html("h2", {}, "Methods"), table("Methods", ["Method", "χ² per datum", "RMS misfit (%)", "Static shift"], rows)];
+}
+
 /**
- * `columns` are those of the method's layer table.
- * @type {(columns: Column[]) => (fit: Fit | ManySoundings, open: (index: number) => void) => Child}
+ * `usual` are the columns of the method's layer table. `parts` has the titles of a joint fit's methods.
+ * @type {(usual: Column[], parts?: Record<string, string>) => (fit: Fit | ManySoundings, open: Opener) => Child}
  */
-export const fitSummary = (columns) => (fit, open) => {
+export const fitSummary = (usual, parts) => (fit, open) => {
   if ("soundings" in fit) return surveySummary(fit, open);
+  const columns = [...usual, ...PROPERTIES.filter(({ name }) => fit.intervals.some((each) => name in each))];
   /** @type {(index: number, column: Column) => Child} */
   const cell = (index, { name }) => {
-    const value = fit.model.layers[index][name];
+    const layer = fit.model.layers[index];
+    const value = layer[name] ?? Object(layer.cole_cole)[name];
     if (value == null) return name === "thickness" ? "half-space" : "";
     const interval = fit.intervals[index]?.[name];
     return [brief(value), " ", html("small", {}, interval ? span(interval) : "fixed")];
@@ -133,6 +156,7 @@ export const fitSummary = (columns) => (fit, open) => {
       "Beside each value is its 95 % interval. An open one ends at a bound of the search, and not at the data.",
     ),
     fit.equivalences?.map(equivalence),
+    parts && partsTable(fit, parts),
     fit.height && html("p", {}, `The fitted height is ${withError(fit.height, 0)} m.`),
   ];
 };
@@ -153,11 +177,14 @@ export function designSummary({ filter, chosen, reach, reach_j1, assured_reach }
  * How a file was read.
  * @param {Reading} reading
  */
-export function readingSummary({ columns }) {
+export function readingSummary({ columns, conventions }) {
   const rows = columns.map(({ file, sheet, column, header, meaning, unit, note }) => {
     const use = html("span", { class: meaning === "unused" && "quiet" }, meaning.replaceAll("_", " "));
     return [[file, sheet, column].filter(Boolean).join(": "), header, use, unit, note];
   });
   const label = "How the file was read";
-  return [html("h2", {}, label), table(label, ["Column", "Header", "Read as", "Unit", "Note"], rows)];
+  const taken = conventions?.map(({ file, format, normalisation, time_zero }) =>
+    html("p", {}, `${file ? `${file}: ` : ""}${format}. Normalisation: ${normalisation} Time zero: ${time_zero}`),
+  );
+  return [html("h2", {}, label), taken, table(label, ["Column", "Header", "Read as", "Unit", "Note"], rows)];
 }

@@ -16,7 +16,8 @@ from services.em.coils.prepared import PreparedCoils, Scope
 from services.em.coils.survey import CoilSurvey
 from services.em.media.stack import EPSILON0, MU0, WAVE_PHASE, Stack
 from services.hankel.engine import Method
-from services.inversion.layering import material_of, one_by_one
+from services.inversion.layering import one_by_one
+from services.inversion.properties import material_of
 from services.numerics.tolerance import Tolerance
 from services.surveys.batches import whole_response
 
@@ -55,9 +56,7 @@ class CoilResponse:
     @cached_property
     def _radians(self) -> float:
         """How far the shortest wave that the request's media carry turns on its way between the coils."""
-        request = self.request
-        layers = request.layers if isinstance(request.layers, list) else []
-        media = [request.above, *request.overburden, *layers, *(request.start.layers if request.start else [])]
+        media = [self.request.above, *self.request.given_materials]
         slowness = math.sqrt(MU0 * EPSILON0 * max(medium.permittivity or 0 for medium in media))
         return float((2 * np.pi * self.coils.frequency * slowness * self.footprints).max())
 

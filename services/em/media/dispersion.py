@@ -35,11 +35,11 @@ def viscous(viscosity: Viscosity, s: Complexes) -> Complexes:
 def ringing(materials: Iterable[Material]) -> float:
     """How far (radians) a response's poles may lie from the negative real axis of s. Only polarisation moves them."""
     polarised = [(each.cole_cole.chargeability, each.cole_cole.exponent) for each in materials if each.cole_cole]
-    return max((_ringing(*each) for each in polarised), default=0.0)
+    return max((ringing_of(*each) for each in polarised), default=0.0)
 
 
 @lru_cache(256)
-def _ringing(chargeability: float, exponent: float) -> float:
+def ringing_of(chargeability: float, exponent: float) -> float:
     """A pole needs arg s + arg(conductivity) >= pi. On a ray, the second is greatest where |s tau|^2c = 1 / (1 - m)."""
     root = np.sqrt(1 - chargeability)
     contrast = (1 - root) / (1 + root)

@@ -75,10 +75,7 @@ class Instrument:
         ringing = dispersion.ringing(special)
         time = schedule.weights(ringing, time_rtol)
         charged = max((each.cole_cole.chargeability for each in special if each.cole_cole), default=0)
-        permeability = max(
-            (each.permeability + (each.viscosity.susceptibility if each.viscosity else 0) for each in special),
-            default=1,
-        )
+        permeability = max((each.static_permeability for each in special), default=1)
         # What the gates make of H = s, which is all that is left of the kernel at large k.
         leaks = np.abs((time.weights @ time.s).real) * schedule.scales ** (1 + schedule.is_rate)
         scope = Scope(

@@ -95,7 +95,7 @@ def _report(
     covariance[np.ix_(free, free)] = (
         np.linalg.inv(precision) + trade[chosen] @ posterior.shared_covariance @ trade[chosen].T
     )
-    ends = linear_intervals(problem, whole, covariance, layering.count)
+    ends = linear_intervals(problem, whole, covariance, layering.described)
     return report(fitted, max(variance, own) if own > 1 else 1, covariance, ends, "lateral", _down_weighted(weight))
 
 

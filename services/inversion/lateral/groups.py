@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from schemas.base import RefusalError
-from schemas.inversion import FreeLayer, Inversion
+from schemas.free_layers import FreeLayer
+from schemas.inversion import Inversion
 from schemas.numbers import Bools, Floats, Ints, Numbers
 from services.inversion.lateral.calibration import Calibrator
 from services.inversion.layering import Layering, Sounding
@@ -28,7 +29,7 @@ class Plan:
     """What the soundings have in common.
 
     A sounding's parameters are its layers' ln(resistivity), their ln(thickness) unless the model is smooth, and then
-    the instrument's. One that has fewer of the last is padded.
+    any properties and the instrument's, which are not tied. One that has fewer of the last is padded.
     """
 
     sounding_of: Callable[[Any], Sounding]

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schemas.inversion import FreeLayer, Inversion
+from schemas.free_layers import FreeLayer
+from schemas.inversion import Inversion
 from schemas.numbers import Floats
 from services.inversion import occam
 from services.inversion.descent import Problem, descend_together

@@ -166,7 +166,7 @@ class Solver:
         point, prepared, members = self.descent.point, self._prepared(), self.members
         changed = list(members)
         sizes = {
-            index: np.abs(each.layering.sounding.observations.standardised(each.predict(x, point.shared)[0]))
+            index: each.layering.sounding.observations.sizes(each.predict(x, point.shared)[0])
             for index, (each, x) in enumerate(zip(prepared, point.x, strict=True))
             if each.layering.request.robust
         }

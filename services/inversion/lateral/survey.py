@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from schemas.base import RefusalError
+from schemas.free_layers import FreeLayer
 from schemas.inversion import EarthFit, Inversion
 from schemas.lateral import Calibration, Lateral, LateralFit
 from schemas.results import Notice
@@ -19,7 +20,7 @@ from services.inversion.lateral.groups import Member, Plan
 from services.inversion.lateral.neighbours import Neighbours
 from services.inversion.lateral.pilot import pilot
 from services.inversion.lateral.solver import PREPARED, SOLVED, Solver
-from services.inversion.layering import Sounding
+from services.inversion.layering import Layering, Sounding
 from services.inversion.sounding import given_layers
 from services.runtime import cores, startup, work
 
@@ -85,7 +86,7 @@ def _prepare(
         found.layers,
         found.depths,
         requests[0].layers == "smooth",
-        max(len(each.gains) + (each.height is not None) for each in soundings),
+        max(_untied(*each) for each in zip(requests, soundings, strict=True)),
         max(each.observations.size for each in soundings),
         calibrator,
     )
@@ -97,7 +98,15 @@ def _usable(sounding_of: Callable[[Any], Sounding], request: Inversion) -> tuple
     work.checkpoint()
     if request.position is None:
         raise RefusalError("position", f"It has none, and {NEED}. Give it one.")
-    return request, sounding_of(request)
+    if (sounding := sounding_of(request)).has_polarisable_layer:
+        raise RefusalError("polarisable", 'With `lateral`, list the layers and give one of them `"cole_cole": {}`.')
+    return request, sounding
+
+
+def _untied(request: Inversion, sounding: Sounding) -> int:
+    """How many parameters it has beside its resistivities and thicknesses."""
+    layering = Layering(sounding, request, given_layers(request) or [FreeLayer()], (1, 1))
+    return layering.size - layering.count
 
 
 def _require_alike(requests: dict[int, Inversion]) -> None:

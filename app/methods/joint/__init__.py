@@ -1,0 +1,1 @@
+"""Joint inversion: one earth from several methods."""

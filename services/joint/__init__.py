@@ -1,0 +1,1 @@
+"""One earth from the soundings of several methods."""
