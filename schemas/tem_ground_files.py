@@ -43,11 +43,11 @@ class GroundOptions(PlaceOptions):
     )
     current: Positive | None = Field(None, description="The current (A), for readings that still hold it.")
     voltage_unit: str | None = Field(
-        None, max_length=40, description="That of a ground file's readings, such as `V/Am2`, `uV/A`, `mV` or `nT/s`."
+        None, max_length=40, description="That of the readings, such as `V/Am2`, `uV/A`, `mV` or `nT/s`."
     )
     time_unit: Literal["s", "ms", "us"] | None = Field(None, description="That of a ground file's times.")
     error_unit: Literal["absolute", "percent", "fraction"] | None = Field(
-        None, description="That of a ground file's errors. `absolute` is the unit of its readings."
+        None, description="That of the errors. `absolute` is the unit of its readings."
     )
 
     @property

@@ -29,7 +29,9 @@ class Omissions:
         for number, (own, gates) in enumerate(zip(times, by_system, strict=True), 1):
             edges = np.flatnonzero(np.diff(gates, prepend=False, append=False)).reshape(-1, 2)
             label = f" in system {number}" * (len(times) > 1)
-            self._spans[reason].setdefault(label, []).extend(own[edges - [0, 1]].tolist())
+            self._spans[reason].setdefault(label, []).extend(
+                own[[first, stop - 1]].tolist() for first, stop in edges.tolist()
+            )
 
     def warnings(self, soundings: int) -> list[Notice]:
         notices = []

@@ -27,6 +27,7 @@ def read(files: Files, options: TemFileOptions) -> TemFileResponse:
     record in each row. Several files go in a form, as parts named `file`, with those that describe the system or the
     columns. Sweeps are stacked, and the warnings say which gates were left out and what was assumed.
     """
+    options = options.model_copy(update={"voltage_unit": options.voltage_unit or options.unit})
     # What overflows in a damaged file is not finite, and is then left out or refused.
     with np.errstate(all="ignore"):
         recordings = _recordings(named(files), options)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from schemas.numbers import Bools, Floats
+from schemas.numbers import Bools, Floats, Ints
 
 # Readings over their errors: one that stands alone, one that needs a neighbour, and one that may continue a decay.
 _CERTAIN, _CLEAR, _FAINT = 5, 3, 2
@@ -38,7 +38,7 @@ def drowned(readings: Floats, errors: Floats) -> Bools:
     is_signal = np.abs(signal_to_noise) >= _CERTAIN
     is_signal |= _with_neighbour(signal_to_noise >= _CLEAR) | _with_neighbour(signal_to_noise <= -_CLEAR)
     weak_so_far = np.cumsum(is_live & ~is_signal & np.logical_or.accumulate(is_signal, axis=1), axis=1)
-    gap = weak_so_far - np.maximum.accumulate(np.where(is_signal, weak_so_far, 0), axis=1)
+    gap: Ints = weak_so_far - np.maximum.accumulate(np.where(is_signal, weak_so_far, 0), axis=1)
     is_signal &= ~np.logical_or.accumulate(gap > _LONGEST_GAP, axis=1)
     last = np.where(is_signal, gate, -1).max(axis=1, keepdims=True)
     sign = np.sign(np.take_along_axis(readings, last, axis=1))

@@ -10,7 +10,7 @@ from schemas.numbers import Bools, Floats
 from schemas.tem_files import SystemsJson
 from schemas.tem_system import Systems, TemSystem
 
-_SYSTEMS: TypeAdapter[list[TemSystem]] = TypeAdapter(Systems)
+_SYSTEMS: TypeAdapter[Any] = TypeAdapter(Systems)
 
 
 def gate_times(system: dict[str, Any]) -> Floats:
@@ -29,7 +29,7 @@ def with_gates(system: dict[str, Any], kept: Bools) -> dict[str, Any]:
 
 def validated(systems: SystemsJson, sounding: str) -> list[TemSystem]:
     try:
-        return _SYSTEMS.validate_python(systems)
+        return list(_SYSTEMS.validate_python(systems))
     except ValidationError as error:
         first = error.errors()[0]
         path = ".".join(str(part) for part in first["loc"] if not str(part).startswith("<"))

@@ -32,7 +32,7 @@ def from_noise_sweep(noise_times: Floats, noise: Floats, times: Floats) -> Float
     if not known.any():
         return np.zeros(len(times))
     power = uniform_filter1d(noise[known] ** 2 * noise_times[known], _NEIGHBOURS, mode="mirror").clip(0)
-    return np.sqrt(np.interp(times, noise_times[known], power) / np.maximum(times, noise_times[known][0]))
+    return np.asarray(np.sqrt(np.interp(times, noise_times[known], power) / np.maximum(times, noise_times[known][0])))
 
 
 def from_roughness(times: Floats, readings: Floats) -> Floats | None:

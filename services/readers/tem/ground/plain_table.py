@@ -1,5 +1,6 @@
 """A table with a gate in each row: a column of times, and one of readings or one for each sounding."""
 
+import json
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from schemas.base import RefusalError
 from schemas.numbers import Floats, Ints
 from schemas.reading import NamedFile, PlacedSounding
+from schemas.results import Notice
 from schemas.tem_files import SystemsJson, TemFileOptions
 from services.readers.tables import stations
 from services.readers.tables.cells import checked, filled_down
@@ -33,7 +35,7 @@ def parse(file: NamedFile, start: str, descriptions: Sequence[NamedFile], option
     lines = [line for line in start.split("\n")[:-1] or [start] if line.strip()]
     width = np.median([len(re.findall(NUMBER, line)) for line in lines[-20:]] or [0])
     is_workbook = file.content.startswith((b"PK", b"\xd0\xcf"))
-    if width > _WIDEST and not is_workbook:
+    if options.data_columns or (width > _WIDEST and not is_workbook):
         return None
     try:
         found = read_tables(file.content, options, VOCABULARY)
@@ -44,13 +46,35 @@ def parse(file: NamedFile, start: str, descriptions: Sequence[NamedFile], option
     readers = [ColumnReader(table) for table in found.tables]
     if not all(map(is_decay, readers)):
         return None
-    systems, warnings = surveys.given_systems(descriptions, options) or (None, [])
+    systems, warnings = _given_systems(descriptions, options) or (None, [])
     contents = Contents("table", [], [], found.warnings + warnings)
     for reader in readers:
         _add_table(contents, reader, reader.table.sheet if len(readers) > 1 else None, systems, options)
         contents.columns += reader.uses()
         contents.warnings += reader.all_warnings()
     return contents
+
+
+def _given_systems(
+    descriptions: Sequence[NamedFile], options: TemFileOptions
+) -> tuple[SystemsJson, list[Notice]] | None:
+    """One in JSON need not repeat the table's times."""
+    files = [each._replace(content=_with_times(each.content) or each.content) for each in descriptions]
+    text = _with_times(options.system or "")
+    return surveys.given_systems(files, options.model_copy(update={"system": text.decode()}) if text else options)
+
+
+def _with_times(text: str | bytes) -> bytes | None:
+    """With an instant that stands in for them. None if it is not JSON, which is for the systems' reader to judge."""
+    try:
+        given = json.loads(text)
+        systems = given.get("system", given) if isinstance(given, dict) else given
+        for each in systems if isinstance(systems, list) else [systems]:
+            if isinstance(each, dict) and not each.get("times") and not each.get("gates"):
+                each["times"] = [1.0]
+        return json.dumps(given).encode()
+    except (ValueError, RecursionError):
+        return None
 
 
 def _add_table(

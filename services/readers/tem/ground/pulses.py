@@ -51,7 +51,8 @@ def change(system: dict[str, Any], other: dict[str, Any], readings: Floats, name
     own, others = (_half_spaces(json.dumps(each)) for each in outlines)
     distance = np.abs(np.log(np.abs(own / readings)))
     best = np.where(np.isfinite(distance), distance, 0)[:, : max(3, len(readings) // 2)].sum(axis=1).argmin()
-    return np.nan_to_num(np.abs(others[best] - own[best]) / np.maximum(np.abs(own[best]), np.abs(others[best])))
+    larger = np.maximum(np.abs(own[best]), np.abs(others[best]))
+    return np.asarray(np.nan_to_num(np.abs(others[best] - own[best]) / larger))
 
 
 def _outline(system: dict[str, Any]) -> dict[str, Any]:

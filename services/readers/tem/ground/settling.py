@@ -8,6 +8,8 @@ UNSETTLED = "distorted while the instrument settles"
 # A loop's ringing has died by this time (s), or by four times its stated delay.
 _LONGEST_RINGING = 25e-6
 _FIRST_STEPS, _LATER_STEPS = 6, 4
+# The most that an earth's slope grows while time grows by e, and the excess over later slopes that is still a plunge.
+_SHARPEST_BEND, _STEEPER = 2, 1.2
 
 
 def ringing(times: Floats, readings: Floats, errors: Floats, delay: float) -> Bools:
@@ -24,14 +26,18 @@ def ringing(times: Floats, readings: Floats, errors: Floats, delay: float) -> Bo
 
 
 def shoulder(times: Floats, readings: Floats) -> Bools:
-    """The primary field, which a receiver's filter has delayed: the decay starts flat, plunges, and then eases.
+    """The primary field, where a receiver's filter or a slow turn-off has delayed it: flat, then plunging, then easing.
 
-    An earth's decay that starts flat steepens slowly, over a decade or so of time.
+    An earth's decay that starts flat steepens slowly: its slope on logarithmic axes takes a decade to reach 2.5.
     """
-    slopes = -np.diff(np.log(np.abs(readings))) / np.diff(np.log(times))
-    last = -1
-    for step in range(1, min(_FIRST_STEPS, len(slopes) - _LATER_STEPS)):
-        later = np.median(slopes[step + 1 : step + 1 + _LATER_STEPS])
-        if slopes[step] > max(1.4 * later, 2) and slopes[0] < slopes[1 : step + 1].max() / 2:
-            last = step
-    return np.arange(len(times)) <= last
+    log_time = np.log(times)
+    slopes = -np.diff(np.log(np.abs(readings))) / np.diff(log_time)
+    steepening = np.diff(slopes) / ((log_time[2:] - log_time[:-2]) / 2)
+    is_knee = (steepening > _SHARPEST_BEND) & (np.maximum.accumulate(slopes)[:-1] < 1)
+    knees = np.flatnonzero(is_knee[:_FIRST_STEPS])
+    last = knees[-1] + 1 if len(knees) else -1
+    while 0 <= last < len(slopes) - _LATER_STEPS - 1:
+        if not slopes[last + 1] > _STEEPER * np.median(slopes[last + 2 : last + 2 + _LATER_STEPS]):
+            break
+        last += 1
+    return np.asarray(np.arange(len(times)) <= last)

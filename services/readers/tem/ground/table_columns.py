@@ -11,7 +11,7 @@ from services.readers.tables.headers import Header
 from services.readers.tables.stations import place_meaning, site_meaning
 from services.readers.tem.ground.units import reading_unit, time_unit
 
-_READING = "voltages?|volts?|voltaje|tension|spannung|v|u|e|ei|vi|emf|db[xyz]?(dt)?[xyz]?|bz?|response|readings?|"
+_READING = "voltages?|volts?|voltaje|tension|spannung|v|u|e|ei|vi|emf|db[xyz]?(dt)?[xyz]?|bz|response|readings?|"
 _READING += "data|values?|signal|amplitude|magnitude|decay|d?obs|observed"
 _NAMES = {
     "time": "(gate|window|delay|cent(er|re)|mid)*(t|times?|tiempo|temps|zeit|tempo|vremya)(cent(er|re)|mid|gate)?|"

@@ -16,6 +16,7 @@ NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eEdD][-+]?\d++)?"
 _NUMBER = re.compile(NUMBER, re.ASCII)
 # Larger numbers are the dummies of Geosoft and others.
 _LARGEST = 1e29
+_MOST_KEYS = 200
 
 
 def number(text: str) -> float | None:
@@ -45,6 +46,11 @@ def position(x: float, y: float) -> list[float] | None:
 def positive(value: float | None) -> float | None:
     """Instruments write 0 for what they were not told."""
     return float(value) if value is not None and value > 0 else None
+
+
+def require_few(keys: Collection[str], line: int) -> None:
+    if len(keys) > _MOST_KEYS:
+        raise RefusalError("body", f"Line {line}: it has over {_MOST_KEYS} keys. Remove those that are not needed.")
 
 
 def in_order(times: Floats, line: int) -> Ints:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from schemas.base import RefusalError
+from schemas.limits import MAX_TABLE_CELLS
 from schemas.numbers import Floats
 from schemas.reading import PlacedSounding
 from schemas.results import Notice
@@ -68,6 +69,8 @@ def _channel(sweeps: list[Sweep], quiet: list[Sweep], error_unit: str, options: 
     first, to_seconds = sweeps[0], TIMES[options.time_unit or "s"]
     written = np.unique(np.concatenate([each.column("time") for each in sweeps]))
     in_order(written, first.block.line)
+    if len(sweeps) * len(written) > MAX_TABLE_CELLS:
+        raise RefusalError("body", f"Line {first.block.line}: the channel has too many sweeps to stack. Send fewer.")
     readings, errors, masks, opens, closes = np.stack([_on_gates(each, written, error_unit) for each in sweeps], axis=1)
     unit = options.voltage_unit or first.text("VOLTAGE_UNITS") or None
     currents = np.array([options.current or abs(each.number("CURRENT") or np.nan) for each in sweeps])

@@ -11,7 +11,7 @@ import numpy as np
 from schemas.base import RefusalError
 from schemas.numbers import Floats
 from services.readers.tables.cells import checked, is_absent, quoted
-from services.readers.tem.ground.text import Block, is_row, number, positive, words
+from services.readers.tem.ground.text import Block, is_row, number, positive, require_few, words
 
 _COLUMNS = {
     "time": "times?|gatetime|timecent(er|re)",
@@ -77,9 +77,10 @@ def soundings(lines: list[str]) -> list[list[Sweep]]:
         if key := _KEY.fullmatch(line):
             keys = of_file if len(key[1]) > 1 else pending
             keys[key[2].strip().upper().replace(" ", "_")], block = key[3].strip(" \t\"',;"), None
+            require_few(keys, place)
         elif line.startswith(("/", "!", "%", "#")) or not (cells := words(line)):
             block = None if block and block.rows and line.upper().startswith("/END") else block
-        elif block and (is_row(cells) or any(map(is_row, ([cell] for cell in cells)))):
+        elif block and any(number(cell) is not None for cell in cells):
             block.add(place, cells)
         elif is_row(cells):
             raise RefusalError("body", f"Line {place} has numbers under no header. Add one such as TIME, VOLTAGE.")

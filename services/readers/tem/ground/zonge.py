@@ -17,7 +17,17 @@ from services.readers.tables.headers import parse_unit
 from services.readers.tables.stations import full_name
 from services.readers.tem.ground import noise, settling
 from services.readers.tem.ground.contents import MASKED, Channel, Contents, Setup, Station
-from services.readers.tem.ground.text import NUMBER, Block, in_order, is_row, number, position, positive, words
+from services.readers.tem.ground.text import (
+    NUMBER,
+    Block,
+    in_order,
+    is_row,
+    number,
+    position,
+    positive,
+    require_few,
+    words,
+)
 from services.readers.tem.ground.units import TIMES, reading_unit, time_unit
 
 _COLUMNS = {
@@ -100,6 +110,7 @@ def _blocks(lines: list[str], keys: dict[str, str]) -> list[tuple[Keys, Block]]:
     for place, line in enumerate(checked(lines), 1):
         if key := _key(line):
             keys[key[0]], is_new = key[1], True
+            require_few(keys, place)
         elif line.lstrip(' \t"').startswith(("\\", "/", "!", "$", "#")) or not (cells := words(line)):
             continue
         elif not is_row(cells):
