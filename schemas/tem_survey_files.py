@@ -49,6 +49,11 @@ class SurveyOptions(Mounting, PlaceOptions):
     error_columns: str | None = Field(
         None, max_length=2000, description="The same for their standard deviations, or `none`."
     )
+    noise: Annotated[Number, Field(ge=0, le=1e30)] | None = Field(
+        None,
+        description="One standard deviation of a survey's noise, in the unit of its readings as written. It adds in "
+        "squares to the file's errors. With neither, it is estimated from late readings of the wrong sign.",
+    )
     height_column: str | None = Field(
         None, max_length=200, description="The header of the transmitter's height above the ground, or `none`."
     )

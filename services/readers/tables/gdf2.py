@@ -97,7 +97,7 @@ def _field(text: str, where: str, may_be_remark: bool) -> list[Column]:
 def records(lines: list[str], columns: list[Column]) -> list[Row]:
     """A cell for each column. Writers part them by blanks, commas or tabs, or let fixed widths touch."""
     edges = list(pairwise(accumulate((each.width for each in columns), initial=0)))
-    rows = []
+    rows: list[Row] = []
     for place, line in enumerate(checked(lines), 1):
         if not line.strip() or line.lstrip().upper().startswith((*_OTHER_RECORDS, "/", "#")):
             continue

@@ -89,7 +89,7 @@ def read(file: NamedFile, descriptions: Sequence[NamedFile], options: TemFileOpt
     )
     decays = _decays(survey, soundings, groups, data, errors, is_masked)
     warnings = findings.warnings + reader.all_warnings()
-    return Recording(decays, conventions, reader.uses(), warnings, _are_whole(errors, data))
+    return Recording(decays, conventions, reader.uses(), warnings, options.noise is None and _are_whole(errors, data))
 
 
 def _sources(records: Records, channels: list[Channel], options: SurveyOptions, findings: Findings) -> list[Source]:

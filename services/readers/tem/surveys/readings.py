@@ -10,13 +10,14 @@ from services.readers.tables.cells import quoted
 from services.readers.tables.columns import PLACEHOLDERS, ColumnReader
 from services.readers.tem.surveys import units
 from services.readers.tem.surveys.channel import Findings
-from services.readers.tem.surveys.matching import RELATIVE, Array, Source
-from services.readers.tem.surveys.records import Records
+from services.readers.tem.surveys.matching import RELATIVE, Source
+from services.readers.tem.surveys.records import Array, Records
 from services.readers.tem.surveys.waveforms import decay_sign
 
 _DUMMIES = (*PLACEHOLDERS, -9999.9, -9999.999, -99999.9, -99999.99, -999999, -9999999, 9999, 99999, 1e32)
 # A channel is reversed if this share of its middle gates have the wrong sign.
 _NEARLY_ALL = 0.8
+_FEWEST_WRONG = 5
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,29 @@ def read_channel(reader: ColumnReader, source: Source, options: TemFileOptions, 
     errors, is_masked = np.full_like(written, np.nan), np.zeros(written.shape, bool)
     if source.errors is not None:
         errors = abs(factor) * _errors(reader, source, source.errors, written, options, findings)
+    if options.noise is not None:
+        errors = np.hypot(np.nan_to_num(errors), factor * options.noise)
+    elif np.isnan(errors).all():
+        errors = np.full_like(written, abs(factor) * _estimated_noise(source.data, written, findings))
     if source.mask is not None:
         is_masked = _values(records, source, source.mask, findings) == 0
         _record(reader, source, source.mask, "mask", None)
     return Readings(factor * written, errors, is_masked, normalisation)
+
+
+def _estimated_noise(array: Array, written: Floats, findings: Findings) -> float:
+    """Where a decay has died, the readings of the wrong sign are half of the noise's distribution. NaN if none are."""
+    late = written[:, 2 * written.shape[1] // 3 :] * np.sign(np.nansum(np.sign(written)))
+    if len(wrong := late[late < 0]) < _FEWEST_WRONG:
+        fault = f"{quoted(array.stem)} has no errors, and too few late readings of the wrong sign to show its noise."
+        findings.warn("no_noise", f"{fault} Gates in the noise would be fitted as signal, and deep: give noise.")
+        return np.nan
+    noise = float(np.sqrt(np.mean(wrong**2)))
+    done = f"{quoted(array.stem)} has no errors. Its late readings of the wrong sign show a noise of {noise:.2g}"
+    findings.warn(
+        "assumed_noise", f"{done}, as written. Earlier gates have more, and it sets the depth seen: give noise."
+    )
+    return noise
 
 
 def _record(reader: ColumnReader, source: Source, array: Array, meaning: str, unit: str | None) -> None:
