@@ -18,6 +18,7 @@ NAMES = (
     "batches",
     "transients",
     "inversions",
+    "transient_inversions",
     "surveys",
     "load",
     "largest",

@@ -1,13 +1,20 @@
 """For each route, the shapes of request that take the most memory for their time."""
 
+import json
+import re
+from pathlib import Path
+
 import numpy as np
 
+from app.methods.joint.examples import form
+from app.methods.tem.examples import SYSTEM
 from schemas.limits import MAX_AXIS_LENGTH as AXIS
 from schemas.limits import MAX_MODELS, MAX_PROFILE_POINTS, MAX_SOUNDINGS
 
 BOTH = ["resistivity", "thickness"]
 DIPOLE = {"type": "electric", "position": [0, 0, 50], "azimuth": 30, "dip": 20}
 WIRE = {"type": "wire", "points": [[-50, 0, 50], [50, 0, 50]]}
+LOOP = {"type": "circle", "radius": 20}
 BOTTOM = [{"thickness": 10, "speed": 1494, "density": 1500}, {"speed": 1700, "density": 2000}]
 OPEN_WATER = {"water": {"speed": 1540}, "layers": BOTTOM}
 WAVEGUIDE = {"water": {"speed": 1540, "depth": 1000}, "layers": BOTTOM}
@@ -71,6 +78,33 @@ def tied_survey(count):
     """Soundings over an area, with a smooth model each."""
     places = np.column_stack(np.divmod(np.arange(count), 200)) * [5.0, 1.0]
     return loop_sounding(6) | {"soundings": [{"position": each} for each in places], "lateral": True}
+
+
+def decay(count):
+    times = np.geomspace(1e-5, 1e-2, count)
+    return {"system": {"transmitter": LOOP, "times": times}, "response": 1e-16 * times**-2.5}
+
+
+def towed_system(count):
+    gates = "".join(
+        f"GateTime{n + 1}={1e-5 * 1.004**n:g} {9.99e-6 * 1.004**n:g} {1.001e-5 * 1.004**n:g}\n" for n in range(count)
+    )
+    text = next(iter(SYSTEM.values()))["file"]
+    return re.sub(r"(GateTime.*\n)+", gates, text)
+
+
+def flown_table(count):
+    """With its system in the same form."""
+    system = json.dumps([{"transmitter": LOOP, "times": np.geomspace(1e-5, 1e-3, 20).tolist()}])
+    header = "x,y," + ",".join(f"Z_{gate} (V/Am2)" for gate in range(1, 21))
+    return form(
+        system=system, survey=table(header, "{},0" + "".join(f",{0.6**gate:.2g}e-4" for gate in range(20)), count)
+    )
+
+
+def paired_files(count):
+    sheet = table("AB/2 (m),rhoa (ohm m)", "1{},40", count)
+    return form(sheet=sheet, decay=(Path(__file__).parents[1] / "examples" / "walk.usf").read_text())
 
 
 def csem_sounding(count):
@@ -198,6 +232,17 @@ SHAPES = [
     ),
     ("/v1/loops/invert", "{} pairs, smooth", loop_sounding, 500),
     ("/v1/loops/invert", "{} soundings with lateral", tied_survey, MAX_SOUNDINGS),
+    ("/v1/tem/invert", "{} gates, smooth", lambda n: decay(n) | {"layers": "smooth"}, 1000),
+    (
+        "/v1/joint/invert",
+        "{} gates and 6 pairs, smooth",
+        lambda n: {
+            "tem": decay(n),
+            "loops": {name: loop_sounding(6)[name] for name in ("coils", "apparent_conductivity")},
+            "layers": "smooth",
+        },
+        1000,
+    ),
     ("/v1/csem/invert", "{} receivers", csem_sounding, 5000),
     (
         "/v1/acoustics/reflection",
@@ -302,5 +347,8 @@ SHAPES = [
         lambda n: table("x,y," + ",".join(f"HCP1f{1000 + i}h0 (mS/m)" for i in range(18)), "{},0" + ",21.5" * 18, n),
         MAX_MODELS - 1,
     ),
+    ("/v1/tem/read", "{} rows of 20 gates", flown_table, MAX_MODELS - 1),
+    ("/v1/tem/system", "{} gates", towed_system, 1000),
+    ("/v1/joint/read", "{} rows of a sheet", paired_files, 5000),
     ("/v1/acoustics/read", "{} rows", lambda n: table("Range (m),TL (dB),Phase (deg)", "{},41.2,35.0", n), AXIS),
 ]

@@ -177,6 +177,20 @@ def csem_inversion(draw):
     return survey | {"fields": {"ex": _parts(draw.noisy(ex))}, "overburden": model["layers"][:1]} | draw.search()
 
 
+def tem_inversion(draw):
+    height = draw.pick(0, 30)
+    system = {"transmitter": {"type": "circle", "radius": 10, "height": height}} | _timing(draw, 1e-5)
+    response = numbers(call("/v1/tem/forward", model=earth([100, 5, 300], [8, 6]), system=system)["response"])
+    return {"system": system, "response": draw.noisy(response)} | draw.search()
+
+
+def joint_inversion(draw):
+    search = draw.search()
+    parts = {"resistivity": resistivity_inversion(draw), "tem": tem_inversion(draw)}
+    fields = ("array", "apparent_resistivity", "system", "response")
+    return {method: {name: own[name] for name in fields if name in own} for method, own in parts.items()} | search
+
+
 def reflection(draw):
     angles = draw.axis(1, 89, 100_000)
     return {"model": draw.ocean(False), "frequency": draw.between(10, 2e4), "grazing_angles": angles} | draw.accuracy()
@@ -269,6 +283,8 @@ BY_PATH = {
     "/v1/csem/batch": lambda draw: csem(draw, True),
     "/v1/resistivity/invert": resistivity_inversion,
     "/v1/loops/invert": loops_inversion,
+    "/v1/tem/invert": tem_inversion,
+    "/v1/joint/invert": joint_inversion,
     "/v1/csem/invert": csem_inversion,
     "/v1/acoustics/reflection": reflection,
     "/v1/acoustics/modes": modes,

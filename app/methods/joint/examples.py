@@ -27,7 +27,7 @@ INVERT: Examples = {
 }
 
 
-def _form(**files: str) -> str:
+def form(**files: str) -> str:
     """A multipart form, as curl's -F makes it."""
     head = '--part\r\nContent-Disposition: form-data; name="file"; filename="{}.csv"\r\n\r\n'
     return "".join(f"{head.format(name)}{text}\r\n" for name, text in files.items()) + "--part--\r\n"
@@ -35,7 +35,7 @@ def _form(**files: str) -> str:
 
 READ: Examples = {
     "A synthetic sheet and decay, as one multipart form": {
-        "file": _form(
+        "file": form(
             sheet="AB/2 (m),rhoa (ohm m)\n2,40.3\n10,41.8\n30,56.6\n100,90.5\n330,25.4\n",
             decay="time (s),voltage (V/Am2)\n1e-5,2.13e-4\n5.85e-5,5.37e-6\n3.42e-4,1.87e-7\n2e-3,4.29e-9\n",
         ),
