@@ -9,6 +9,8 @@ from schemas.limits import MAX_FILE_BYTES, MAX_MODELS
 from schemas.reading import Files, NamedFile
 from schemas.results import Meta, Notice
 from schemas.tem_files import TemFileOptions, TemFileResponse, TemSounding
+from schemas.tem_ground_files import GroundOptions
+from schemas.tem_survey_files import SurveyOptions
 from services.readers.locating import locate, name_lines
 from services.readers.several_files import named
 from services.readers.tables.cells import checked
@@ -18,6 +20,9 @@ from services.readers.tem.binary import refuse_binary
 from services.readers.tem.recording import Recording
 from services.readers.tem.soundings import usable_soundings
 from services.surveys.projection import WGS84
+
+_OF_GROUND_LOOPS = [name for name in GroundOptions.model_fields if name not in SurveyOptions.model_fields]
+_OF_BOTH = ("voltage_unit", "error_unit")
 
 
 def read(files: Files, options: TemFileOptions) -> TemFileResponse:
@@ -62,7 +67,7 @@ def _recordings(files: list[NamedFile], options: TemFileOptions) -> list[Recordi
     recordings: list[Recording] = []
     for file in checked(data):
         try:
-            recording = ground.read(file, mdes, descriptions, options) or surveys.read(file, descriptions, options)
+            recording = ground.read(file, mdes, descriptions, options) or _survey(file, descriptions, options)
         except RefusalError as refusal:
             raise RefusalError(refusal.field, f"File {file.name!r}: " * (len(data) > 1) + refusal.message) from None
         _name(recording, options.name, file.name if len(data) > 1 else None)
@@ -70,6 +75,14 @@ def _recordings(files: list[NamedFile], options: TemFileOptions) -> list[Recordi
         if sum(len(each.decays) for each in recordings) > MAX_MODELS:
             raise RefusalError("body", f"It has over {MAX_MODELS} soundings. Send fewer at a time.")
     return recordings
+
+
+def _survey(file: NamedFile, descriptions: list[NamedFile], options: TemFileOptions) -> Recording:
+    recording = surveys.read(file, descriptions, options)
+    if unused := [name for name in _OF_GROUND_LOOPS if name not in _OF_BOTH and getattr(options, name) is not None]:
+        message = f"Not used, since they are for the files of ground instruments: {', '.join(unused)}."
+        recording.warnings.append(Notice(code="unused_option", message=message))
+    return recording
 
 
 def _require_readable(file: NamedFile, label: str) -> None:

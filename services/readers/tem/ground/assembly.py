@@ -25,7 +25,7 @@ def assemble(contents: Contents, options: TemFileOptions) -> Recording:
         raise RefusalError("body", f"It begins as {contents.format}, but has no readings. Send the whole file.")
     warnings = contents.warnings + apply_options(contents, options)
     channels = [channel for station in contents.stations for channel in station.channels]
-    warnings += _estimate_noise(channels) + _doubt_frequencies(channels)
+    warnings += _estimate_noise(channels) + _doubt_frequencies(channels) + _doubt_polarity(channels, options)
     clocks = dict.fromkeys(_clock(each, options) for each in channels)
     assumptions = Assumptions()
     decays = [_decay(station, assumptions) for station in checked(contents.stations)]
@@ -59,6 +59,20 @@ def _doubt_frequencies(channels: list[Channel]) -> list[Notice]:
             channel.setup = replace(setup, base_frequency=None)
     fault = f"At {min(wrong, default=0):g} Hz the next pulse would begin before the last gate, so one pulse was taken."
     return [Notice(code="single_pulse", message=f"{fault} Check base_frequency and time_unit.")] if wrong else []
+
+
+def _doubt_polarity(channels: list[Channel], options: TemFileOptions) -> list[Notice]:
+    """At a loop's centre, or in the loop itself, a decay begins positive."""
+    count = 0
+    for channel in channels:
+        receiver = channel.setup.receiver
+        is_off_centre = isinstance(receiver, dict) and (
+            any(receiver["offset"]) or receiver.get("component", "z") != "z"
+        )
+        first = channel.readings[~np.any([np.isnan(channel.readings), *channel.left_out.values()], axis=0)][:5]
+        count += bool(receiver and not is_off_centre and len(first) and (first < 0).all())
+    message = f"{count} of the decays begin negative. If the receiver was wired in reverse, give polarity=reversed."
+    return [Notice(code="implausible", message=message)] if count and not options.polarity else []
 
 
 def _decay(station: Station, assumptions: Assumptions) -> Decay:

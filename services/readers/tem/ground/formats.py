@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from schemas.reading import NamedFile
+from schemas.results import Notice
 from schemas.tem_files import TemFileOptions
 from services.readers.tables.decoding import decode
 from services.readers.tem.ground import plain_table, temfast, usf, zonge
@@ -52,6 +53,11 @@ def read(
     else:
         contents = usf.parse(lines, options) if kind == "usf" else temfast.parse(lines, options)
     contents.warnings += warnings
+    if descriptions:
+        message = f"Its system was read from the file itself, and not from {descriptions[0].name!r}."
+        contents.warnings.append(
+            Notice(code="unused_file", message=f"{message} To change it, give options such as ramp.")
+        )
     return assemble(contents, options)
 
 

@@ -67,6 +67,8 @@ def _apply(channel: Channel, ramp: float | None, options: TemFileOptions) -> Non
     if ramp is not None and setup.waveform:
         setup.waveform = None
     channel.unit = options.voltage_unit or channel.unit
+    if options.polarity == "reversed":
+        channel.readings = -channel.readings
     channel.current = options.current or channel.current
     channel.receiver_area = options.receiver_area or channel.receiver_area
     if channel.receiver_area is None and setup.receiver == "coincident" and setup.sides:
@@ -97,8 +99,11 @@ def _unused(contents: Contents, options: TemFileOptions) -> list[Notice]:
     if all(each.per_receiver for each in units):
         causes["receiver_area"] = "the readings are for 1 m2 already"
     if all(each.setup.system for each in channels):
-        names = ("ramp", "time_zero", "base_frequency", "loop_size", "receiver", "receiver_offset")
+        names: tuple[str, ...] = ("ramp", "time_zero", "base_frequency", "loop_size", "receiver", "receiver_offset")
         causes |= dict.fromkeys(names, "the given system settles it")
+    else:
+        names = ("system", "tx_height", "rx_dx", "rx_dy", "rx_dz", "components")
+        causes |= dict.fromkeys(names, "a ground instrument's file describes its own system")
     return [
         Notice(code="unused_option", message=f"{name} was not used: {cause}.")
         for name, cause in causes.items()

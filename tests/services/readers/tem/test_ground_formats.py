@@ -206,3 +206,14 @@ def test_noise_is_found_from_a_decay_that_has_no_errors():
     errors = first(response, "absolute_error")
     assert_allclose(errors, noise[: len(errors)], rtol=0.5)
     assert 1 < late_decay(times[len(errors) - 1]) / noise[len(errors) - 1] < 6
+
+
+def test_a_reversed_coil_is_pointed_out_and_turned_on_request():
+    text = usf(sweep(-DECAY))
+    assert "polarity=reversed" in warned(read(text), "implausible")
+    assert_allclose(first(read(text, polarity="reversed")), DECAY)
+
+
+def test_a_system_beside_an_instruments_file_is_not_ignored_silently():
+    assert warned(read(usf(sweep(DECAY)), system=json.dumps(LOOP)), "unused_option")
+    assert warned(read({"a.usf": usf(sweep(DECAY)), "b.json": json.dumps(LOOP | {"times": [1]})}), "unused_file")
