@@ -37,6 +37,11 @@ def is_definition(file: NamedFile) -> bool:
     return any(_DEFINITION.match(line) for line in opening(file.content).split("\n")[:50])
 
 
+def is_prose(file: NamedFile) -> bool:
+    """Whether it is one of the files of a GDF2 package that describe the survey or its map in words."""
+    return PurePath(file.name).suffix.lower() in (".des", ".met")
+
+
 def text_lines(file: NamedFile, encoding: str | None) -> list[str]:
     if len(file.content) > MAX_FILE_BYTES:
         raise RefusalError("body", f"The limit for a file is {MAX_FILE_BYTES} bytes. Split it.")
@@ -128,7 +133,7 @@ def _cells(line: str, edges: list[tuple[int, int]]) -> list[str] | None:
 def as_tables(files: Sequence[NamedFile], encoding: str | None) -> list[NamedFile]:
     """The files without their .dfn, each .dat rewritten with a header and tabs, and with its nulls empty."""
     definitions = [each for each in files if is_definition(each)]
-    data = [each for each in files if each not in definitions]
+    data = [each for each in files if each not in definitions and not (definitions and is_prose(each))]
     if not data:
         raise RefusalError("body", "A .dfn file holds no readings. Send its .dat file with it, in one form.")
     if not definitions:

@@ -23,7 +23,7 @@ _YAML_KEY = re.compile(r"^ *[A-Za-z_]\w*:[ \t]*\n+ +[\w-]", re.MULTILINE)
 
 
 def kind_of(file: NamedFile) -> str | None:
-    """`gex`, `stm`, `cfm`, `json`, `dfn`, `hdr` or `yml`. Only a waveform, a .cfm, is known by its name alone."""
+    """`gex`, `stm`, `cfm`, `json`, `dfn`, `hdr` or `notes`. A waveform and GDF2's notes are known by name alone."""
     opening, suffix = gdf2.opening(file.content), PurePath(file.name).suffix.lower()
     rows = [line for line in opening.split("\n")[:-1] if line.strip() and line.lstrip()[0] not in "/#"]
     listed = [parts for row in rows if (parts := HDR_ROW.match(row))]
@@ -35,7 +35,7 @@ def kind_of(file: NamedFile) -> str | None:
         "stm": stm.is_stm(opening),
         "hdr": listed and (suffix == ".hdr" or (is_list and any(parts[2] for parts in listed))),
         "cfm": suffix == ".cfm",
-        "yml": suffix in (".yml", ".yaml") or len(_YAML_KEY.findall(opening)) > 2,
+        "notes": suffix in (".yml", ".yaml") or gdf2.is_prose(file) or len(_YAML_KEY.findall(opening)) > 2,
     }
     return next((kind for kind, passes in tests.items() if passes), None)
 
@@ -48,8 +48,8 @@ def is_description(file: NamedFile) -> bool:
 def find_channels(files: Sequence[NamedFile], text: str | None, encoding: str | None, found: Findings) -> list[Channel]:
     """Those of the files, or of the option `system`, whose JSON is `text`."""
     kinds = [(file, kind_of(file)) for file in files]
-    for file in (file for file, kind in kinds if kind == "yml"):
-        found.warn("unused_file", f"{file.name!r} was passed over: YAML is not read. A system goes in JSON.")
+    for file in (file for file, kind in kinds if kind == "notes"):
+        found.warn("unused_file", f"{file.name!r} was passed over: notes and YAML are not read. A system goes in JSON.")
     described = [(file, kind) for file, kind in kinds if kind in ("gex", "stm", "json")]
     if text is not None:
         if described:

@@ -106,7 +106,7 @@ def _heights(
         remedy = "Give height_column, the header of the transmitter's height above the ground, or one tx_height (m)."
         found.ask("height_column", f"No column is known to hold the height. {remedy}")
     elif channel.height > _HIGHEST_TOWED and options.height_column is None:
-        effect = "A metre changes the first gates by up to 5 %. Give height_column."
+        effect = "At 30 m, a metre is 3 to 9 % of the first gate. Give height_column."
         found.warn("assumed_height", f"No column is known to hold the height, so the system's was taken. {effect}")
     return None
 

@@ -1,7 +1,7 @@
 """Aarhus geometry files (.gex), which describe SkyTEM, tTEM and their kin. z points down."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,8 +22,12 @@ class _Section:
     where: str
     settings: dict[str, str]
     """By their keys in lower case."""
+    conflicts: set[str] = field(default_factory=set)
+    """The keys that have two values, which matters only if they are used."""
 
     def text(self, key: str) -> str:
+        if key.lower() in self.conflicts:
+            raise RefusalError("body", f"{self.where} has two values of {quoted(key)}. Remove one.")
         return self.settings.get(key.lower(), "")
 
     def numbers(self, key: str, count: int) -> list[float] | None:
@@ -64,8 +68,8 @@ def _sections(name: str, lines: list[str]) -> dict[str, _Section]:
         elif "=" in line and not line.lstrip().startswith(("/", "#", ";", "%")):
             key, value = line.split("=", 1)
             key, value = key.strip(), re.split("[/#;%]", value)[0].strip()
-            if section.settings.setdefault(key.lower(), value) != value and section.where:
-                raise RefusalError("body", f"{section.where} has two values of {quoted(key)}. Remove one.")
+            if section.settings.setdefault(key.lower(), value) != value:
+                section.conflicts.add(key.lower())
     return sections
 
 

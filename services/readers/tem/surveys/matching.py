@@ -13,7 +13,7 @@ from services.readers.tables.headers import name_of
 from services.readers.tem.surveys.channel import Channel, Findings
 from services.readers.tem.surveys.records import Array, Records
 
-_ERROR = re.compile(r"std|stdev|err|(?<!plus)(?<!with)noise|sigma|uncert|deviation|sd$|^sd")
+_ERROR = re.compile(r"std|stdev|err|(?<!plus)(?<!with)noise|sigma|uncert|relunc|deviation|sd$|^sd")
 _MASK = re.compile("inuse")
 _MODEL = re.compile("^(rho|resist|conduct|thk|thick|dep|sigmai)")
 RELATIVE = re.compile("rerr|rel")

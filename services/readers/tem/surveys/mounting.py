@@ -44,7 +44,7 @@ def require_separation(channel: Channel, pose: Pose, findings: Findings) -> None
         return
     if channel.system["transmitter"]["type"] != "dipole":
         unknown = " and ".join(name for name, value in (("rx_dx", pose.dx), ("rx_dz", pose.dz)) if value is None)
-        effect = "A receiver at the loop's rim and 2 m above it reads about a fifth less in the first gates."
+        effect = "A receiver at the loop's rim and 2 m above it reads 5 to 22 % less in the first gate."
         findings.warn("assumed_receiver", f"The files do not place the receiver: {unknown} taken as 0. {effect}")
         return
     if pose.dx is None:

@@ -114,6 +114,8 @@ def read_records(file: NamedFile, others: Sequence[NamedFile], options: TableOpt
         table = contents.tables[0]
         findings.warnings += contents.warnings
     preamble = _preamble(lines)
+    if not "".join(preamble.get("LENGTH UNIT", [])[:1] or "m").lower().startswith("m"):
+        raise RefusalError("body", "Its LENGTH UNIT is not the metre. Export it again in metres.")
     is_workbench = "DUMMY" in preamble or "GATE TIMES" in preamble
     return Records(**vars(table), format="Workbench .xyz" if is_workbench else "table", preamble=preamble)
 
@@ -155,7 +157,7 @@ def _regular_table(lines: list[str], options: TableOptions) -> Table | None:
     rows = []
     for place, line in enumerate(checked(lines[first:]), first + 1):
         cells = line.split(mark)
-        if len(cells) != len(names) or '"' in line or not re.match(r" *-?[0-9]", line):
+        if len(cells) != len(names) or '"' in line or not line.isascii() or not re.match(r" *-?[0-9]", line):
             return None
         rows.append(Row(place, [*map(str.strip, cells)]))
     headers = [parse_header(name, _UNITS) for name in names]

@@ -73,7 +73,7 @@ def _systems(channels: list[Channel], options: Mounting, findings: Findings) -> 
     height = channels[0].height if options.tx_height is None else options.tx_height
     if height is None:
         height = _USUAL_CLEARANCE - min(0.0, *(mounting.separation(each, pose)[2] for each in channels))
-        effect = "A metre changes the first gates by up to 5 %. Give tx_height, or each sounding's height."
+        effect = "At 30 m, a metre is 3 to 9 % of the first gate. Give tx_height, or each sounding's height."
         findings.warn("assumed_height", f"The files give no height, and {height:g} m was taken. {effect}")
     systems = [
         mounting.mounted(each, each.with_gates(each.in_use), own, pose)

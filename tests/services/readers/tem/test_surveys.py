@@ -234,6 +234,12 @@ def test_a_table_is_brought_to_the_unit_of_its_json_system():
     close(read(LISTED).decays[0].response, [9e-9, 8e-10, 7e-12])
 
 
+def test_a_table_from_a_spreadsheet_with_decimal_commas():
+    table = "Survey 3\nx;y;height;Z_1;Z_2;Z_3\n1\u00a0000,5;20;41,5;900,5;;7,25\n"
+    (decay,) = read(PLAIN | {"a.csv": table, "a.des": "COMM notes"}, unit="nV/Am2").decays
+    close([*decay.response, decay.height, *decay.place.position], [900.5e-9, np.nan, 7.25e-9, 41.5, 1000.5, 20])
+
+
 def test_all_that_is_lacking_is_asked_for_at_once():
     with pytest.raises(RefusalError, match=r"data_columns.*height_column.*rx_dx.*rx_dz"):
         read({"a.csv": "x,y,A_1,A_2\n1,2,3,4\n", "a.stm": STM})
@@ -292,5 +298,7 @@ def test_damaged_files_are_read_or_refused(files):
         damaged = named(files | {name: mutated(files[name], chance)})
         with suppress(RefusalError):
             assert all(np.isfinite(sounding.response).all() for sounding in reader.read(damaged, options).soundings)
+        with suppress(RefusalError):
+            assert surveys.read(damaged[0], damaged[1:], options).decays
         with suppress(RefusalError):
             surveys.read_system(damaged[1:], SystemFileOptions(rx_dx=-10, rx_dz=1))
