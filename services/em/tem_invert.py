@@ -27,7 +27,8 @@ from services.numerics.estimate import Estimate
 from services.numerics.tolerance import Tolerance
 from services.surveys.reporting import accuracy_warnings, real_array
 
-_STARTS = 15
+# A decay is blind to thin resistors, in which many starts waste a layer.
+_STARTS = 30
 _RESISTIVITIES = (1e-1, 1e5)
 # A reading of fewer errors than this is compared as it is, and a larger one ever more by its logarithm.
 _NOISY = 3
@@ -87,7 +88,7 @@ def _exact(
     instrument: Instrument, given: float, observations: Observations, model: Earth, lift: float, _is_thorough: bool
 ) -> tuple[Estimate, list[Notice]]:
     # A reading that is left out, or lost in noise, needs no digits.
-    floor = np.where(observations.kept, 1e-3 * observations.errors, np.inf)
+    floor = np.where(observations.kept, 0.01 * observations.errors, np.inf)
     tolerance, earliest = Tolerance(1e-4, floor[None]), float(instrument.schedule.scales[observations.kept].min())
     solution = tem.solve(instrument, model.earths, np.array([given + lift]), Wanted(), tolerance)
     warnings = accuracy_warnings(solution, tolerance) + advice.time_units(instrument)

@@ -76,7 +76,9 @@ def depth_of_investigation(layering: Layering, x: Floats, variance: float) -> fl
         changed = np.where(np.arange(len(layers)) >= np.c_[cases], resistivity[0, firsts[cases] - 1, None], resistivity)
         need = np.square(residuals(changed, False)[0] - linear[0]).sum(axis=1) / (_NEEDED * variance)
         if need.max() > 1:
-            depth = max(depth, _BENEATH * _deepest_reaching_one(need[::-1], tops[np.array(cases) - known][::-1]))
+            needed = _deepest_reaching_one(need[::-1], tops[np.array(cases) - known][::-1])
+            # A good conductor would be felt far below anything that the survey can resolve.
+            depth = max(depth, _BENEATH * min(needed, max(deep, interfaces[-1])))
     return float(f"{depth + earths.thickness[0, :known].sum():.3g}")
 
 

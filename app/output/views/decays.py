@@ -14,7 +14,7 @@ NEGATIVE = "Negative, drawn by its size"
 
 def time_scale(times: Floats) -> Scale:
     """Linear if some readings are in the pulse, before time zero."""
-    return scale_for("Time (s)", times, 10)
+    return scale_for("Time (s)", times, 2)
 
 
 def plot(time: Scale, label: str, traces: Sequence[Trace], title: str | None) -> Plot:

@@ -32,7 +32,7 @@ _SAME_GATE = 0.03
 
 def parse(file: NamedFile, start: str, descriptions: Sequence[NamedFile], options: TemFileOptions) -> Contents | None:
     """None if it is no such table. `start` is the beginning of its text."""
-    lines = [line for line in start.split("\n")[:-1] or [start] if line.strip()]
+    lines = [line for line in start.split("\n")[:-1] or [start] if line.strip() and not line.startswith("/")]
     width = np.median([len(re.findall(NUMBER, line)) for line in lines[-20:]] or [0])
     is_workbook = file.content.startswith((b"PK", b"\xd0\xcf"))
     if options.data_columns or (width > _WIDEST and not is_workbook):

@@ -15,6 +15,7 @@ from schemas.tem_files import TemFileOptions
 from schemas.tem_survey_files import SystemFileOptions
 from services.em import tem
 from services.readers import tem as reader
+from services.readers.tem import read as read_files
 from services.readers.tem import surveys
 from tests.services.readers.files import each, read_loops
 
@@ -136,6 +137,10 @@ def read(files, **options):
     assert all(map(surveys.is_description, descriptions))
     assert not surveys.is_description(data)
     return surveys.read(data, descriptions, TemFileOptions(**options))
+
+
+def test_a_short_workbench_file_is_not_taken_for_a_plain_table():
+    assert read_files(named(AARHUS), TemFileOptions()).soundings
 
 
 def systems(files, **options):
