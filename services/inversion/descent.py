@@ -18,6 +18,8 @@ _ROUNDS = ((8, 1 / 3), (16, 1 / 3))
 _MOST_ENTRIES = 2**18
 # It stands for a residual that is not finite, so that the step is taken back.
 _HUGE = 1e100
+# Parameters that differ by less differ by rounding alone.
+_SAME_POINT = 1e-12
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,19 @@ class Problem:
 
     def penalised(self, rows: Floats) -> "Problem":
         return replace(self, penalty=np.vstack([self.penalty, rows]))
+
+    def remembering(self) -> "Problem":
+        """It keeps its last derivatives, for a caller whose descents each start where the one before ended."""
+        last: list[Floats] = []
+
+        def evaluate(points: Floats, derivatives: bool) -> Floats:
+            if not derivatives or len(points) > 1:
+                return self.evaluate(points, derivatives)
+            if not last or np.abs(points - last[0]).max() > _SAME_POINT:
+                last[:] = points.copy(), self.evaluate(points, True)
+            return last[1].copy()
+
+        return replace(self, evaluate=evaluate)
 
     def at_bounds(self, x: Floats) -> list[int]:
         room = np.minimum(x - self.lower, self.upper - x)

@@ -51,7 +51,8 @@ def roughness(layering: Layering) -> Floats:
 
 
 def smoothest(layering: Layering, x: Floats, weight: float | None = None, is_rough: bool = False) -> Smooth:
-    problem, rows, count = layering.problem, roughness(layering), layering.sounding.observations.count
+    problem, rows = layering.problem.remembering(), roughness(layering)
+    count = layering.sounding.observations.count
     if weight is None:  # One at which the data just begin to bend the model.
         weight = min(float(np.square(problem.jacobian(x)[:, problem.free]).sum()) + 1, _MOST_WEIGHT)
     change, damping = -1.0, 1.0

@@ -10,14 +10,19 @@ import numpy as np
 from schemas.earth import Above, ColeCole, Earths, Material
 from schemas.numbers import Floats
 from services.em.media import dispersion
+from services.em.media.stack import MU0
 from services.em.systems.prepared import Instrument, PreparedTem, Wanted
 from services.surveys.parameters import Parameters
 
 # The wavenumbers are those for half-spaces from the first of these (ohm m) to the second. Beyond, errors grow slowly.
-_RESISTIVITIES = np.array([[0.3], [3e4]])
+_RESISTIVITIES = np.array([[1.0], [3e3]])
 # The paths through the air that share their wavenumbers are within this ratio.
 _PATH_RATIO = 1.4
 _CHARGEABILITIES = (0, 0.25, 0.65, 0.87, 0.96, 0.9999)
+# The true errors of the two transforms are at least this much under the tolerances that they are prepared for.
+_TIME_SLACK, _WAVENUMBER_SLACK = 10, 100
+# Beyond this mu0 r^2 / (rho t) the field has hardly begun to decay, and its rate is a small difference.
+_SATURATED = 150
 _KEPT = 24
 
 
@@ -87,5 +92,7 @@ def _kept(
     polarisation = None if chargeability is None else ColeCole(chargeability=chargeability, time_constant=1, exponent=1)
     material = Material(cole_cole=polarisation, permeability=1 if permeability is None else max(permeability, 1.001))
     earths = Earths(_RESISTIVITIES, np.zeros((2, 0)), [material], Above())
-    # A design's probes overstate its error about a hundred times.
-    return given.instrument.prepare(earths, lifts, rtol, min(10 * rtol, 1e-2))
+    instrument = given.instrument
+    induction = MU0 * max(each.reach for each in instrument.couplings) ** 2 / instrument.schedule.scales.min()
+    time_rtol = _TIME_SLACK * rtol * min(1, _SATURATED * _RESISTIVITIES.min() / induction)
+    return instrument.prepare(earths, lifts, min(_WAVENUMBER_SLACK * rtol, 1e-2), min(time_rtol, 1e-3))

@@ -7,6 +7,9 @@ import pytest
 
 from app.validation import InvalidRequestError
 from schemas.base import RefusalError
+from schemas.earth import Above, Material
+from schemas.tem_inversion import TemInversion
+from services.em.tem_invert import sounding_of
 from tests.support import call, codes, earth, example, numbers, tem
 
 invert = partial(call, "/v1/tem/invert")
@@ -34,8 +37,18 @@ def parameters(model):
 def test_the_fewest_layers_are_the_true_ones(system):
     fit = invert(system=system, response=decay(CLAY, system), relative_error=0.01)
     assert parameters(fit["model"]) == pytest.approx(parameters(CLAY), rel=0.01)
-    assert numbers(fit["predicted"]) == pytest.approx(decay(fit["model"], system), rel=2e-4)
+    assert numbers(fit["predicted"]) == pytest.approx(decay(fit["model"], system), rel=2e-4, abs=0)
     assert not codes(fit)
+
+
+@pytest.mark.parametrize("system", [GROUND, FLOWN, SMALL, SMALL | {"transmitter": {"type": "circle", "radius": 200}}])
+def test_the_descent_is_accurate_beside_the_errors(system):
+    rng = np.random.default_rng(0)
+    models = {"resistivity": 10 ** rng.uniform(-0.3, 4, (30, 4)), "thickness": 10 ** rng.uniform(0, 2, (30, 3))}
+    exact = numbers(call("/v1/tem/batch", models=models, system=system, rtol=1e-6)["response"])
+    request = TemInversion(system=system, response=exact[0].tolist(), relative_error=0.03)
+    quick = sounding_of(request).forward([Material()] * 4, Above())(*models.values(), False)[0]
+    assert quick == pytest.approx(exact, rel=2e-3, abs=0)
 
 
 def test_a_smooth_model_meets_the_errors_and_has_the_clay():
@@ -87,7 +100,7 @@ def test_excluded_readings_count_for_nothing_and_outliers_are_told_from_them():
     response[[3, 10]] *= [0, 3]
     fit = invert(system=GROUND, response=response, relative_error=0.02, layers=3, exclude=[3], robust=True)
     assert (fit["excluded"], fit["outliers"]) == ([3], [10])
-    assert numbers(fit["predicted"]) == pytest.approx(decay(CLAY, GROUND), rel=2e-3)
+    assert numbers(fit["predicted"]) == pytest.approx(decay(CLAY, GROUND), rel=2e-3, abs=0)
 
 
 def test_a_line_is_tied_together_at_its_own_heights():
