@@ -1,13 +1,14 @@
 """A result for a person to read. Its readings come from the `csv` format and its layers from `layers`."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
 from app.cli import tables, terminal
 from app.cli.catalogue import Json, Route
-from app.cli.request import Fetch
 from app.cli.wording import Wording
+from sommerfeld.formats import Fetch
 
 # The data seldom set a layer's parameters to more.
 _FIT_DIGITS = 4
@@ -63,7 +64,10 @@ def _show_layers(content: bytes, all_rows: bool, without: tuple[str, ...]) -> No
 
 
 def _interval(low: float, high: float, closed: bool) -> str:
-    return f"{_short(low)} to {_short(high)}{'' if closed else _OPEN}"
+    """With digits down to the first of its width, so that its ends differ."""
+    size, width = max(abs(low), abs(high)), high - low
+    digits = max(_FIT_DIGITS, math.floor(math.log10(size)) - math.floor(math.log10(width)) + 1 if width > 0 else 0)
+    return f"{tables.number(low, digits)} to {tables.number(high, digits)}{'' if closed else _OPEN}"
 
 
 def show_columns(result: Json, all_rows: bool) -> None:
