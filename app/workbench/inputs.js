@@ -7,13 +7,19 @@ import { Form } from "./forms/form.js";
 import { setAt } from "./forms/paths.js";
 import { RawRequest } from "./forms/raw.js";
 import { TIED } from "./methods/shared.js";
+import { nameOfField, reworded } from "./wording.js";
 
 /** @import { Fault, Notice } from "./api/types.js" */
 /** @import { JsonObject } from "./json.js" */
 /** @import { Task } from "./methods/types.js" */
+/** @import { Message } from "./results/messages.js" */
+/** @import { Labels } from "./wording.js" */
 
 // The fields that only many soundings together can have.
 const OF_SURVEY = ["lateral", "calibrate"];
+
+/** @param {Notice[]} warnings */
+const distinct = (warnings) => [...new Map(warnings.map((each) => [each.message, each])).values()];
 
 export class Inputs {
   #task;
@@ -114,25 +120,42 @@ export class Inputs {
   }
 
   /**
-   * Shows a fault beside its input, and returns that input. What is wrong with a file's own content has none.
-   * @param {Fault} fault
+   * The label of the input for a field of the request, or else for an option of the file.
+   * @param {string} path
    */
-  showFault(fault) {
-    const isOfReading = this.file?.isOpen && !this.file.reading;
-    const forms = isOfReading ? [this.file?.options, this.#form] : [this.#form, this.file?.options];
-    const input = forms[0]?.showFault(fault) ?? forms[1]?.showFault(fault);
-    const isOfFile =
-      fault.field === "body" ? isOfReading && !this.#raw.mistake : this.#fromFile.includes(fault.field.split(".")[0]);
-    return input ?? (isOfFile ? null : this.#raw.showFault(fault));
+  labelOf(path) {
+    return this.#form.labelOf(path) ?? this.file?.options.labelOf(path);
   }
 
   /**
-   * @param {Notice[]} ofFile
-   * @param {Notice[]} ofResult
+   * Shows a fault beside its input. What is wrong with a file's own content has none.
+   * @param {Fault} fault
+   * @returns {Message}
    */
-  showWarnings(ofFile, ofResult) {
-    ofFile.forEach((warning) => this.file?.options.showWarning(warning));
-    ofResult.forEach((warning) => this.#form.showWarning(warning));
+  showFault({ field, message }) {
+    const isOfReading = this.file?.isOpen && !this.file.reading;
+    const forms = isOfReading ? [this.file?.options, this.#form] : [this.#form, this.file?.options];
+    /** @type {Labels} */
+    const labelOf = (path) => forms[0]?.labelOf(path) ?? forms[1]?.labelOf(path);
+    const text = (field === "body" ? "" : `${nameOfField(field, labelOf)}: `) + reworded(message, labelOf);
+    const place = forms[0]?.showFault(field, text) ?? forms[1]?.showFault(field, text);
+    const isOfFile = field === "body" ? isOfReading && !this.#raw.mistake : this.#fromFile.includes(field.split(".")[0]);
+    return { message: text, place: place ?? (isOfFile ? null : this.#raw.showFault(text)) };
+  }
+
+  /**
+   * Shows those of the file and of the result beside their inputs, if they have any.
+   * @param {Notice[]} ofResult
+   * @returns {Message[]}
+   */
+  showWarnings(ofResult) {
+    /** @type {(form: Form | undefined, warnings: Notice[]) => Message[]} */
+    const show = (form, warnings) =>
+      distinct(warnings).map((warning) => {
+        const message = reworded(warning.message, (path) => form?.labelOf(path) ?? this.labelOf(path));
+        return { code: warning.code, message, place: form?.showWarning(warning, message) };
+      });
+    return [...show(this.file?.options, this.file?.reading?.warnings ?? []), ...show(this.#form, ofResult)];
   }
 
   /** @param {JsonObject} body */

@@ -67,6 +67,7 @@ export class Workspace {
     this.#output = new Output(task.summary, {
       onUnpin: () => this.#pinsChanged(),
       onPlot: (plot) => this.#draw(plot),
+      labelOf: (path) => this.#inputs.labelOf(path),
     });
     this.#inputs = new Inputs(task, {
       onEdit: () => this.#edited(),
@@ -217,16 +218,10 @@ export class Workspace {
    * @param {() => void} [retry]
    */
   #showMessages(warnings, faults = [], retry) {
-    const ofFile = this.#inputs.file?.reading?.warnings ?? [];
     this.#inputs.clearNotes();
-    this.#inputs.showWarnings(ofFile, warnings);
-    this.#output.showWarnings([...ofFile, ...warnings]);
+    this.#output.showWarnings(this.#inputs.showWarnings(warnings));
     this.#output.showFaults(
-      faults.map(({ field, message }) => ({
-        field,
-        message,
-        input: field ? this.#inputs.showFault({ field, message }) : null,
-      })),
+      faults.map(({ field, message }) => (field ? this.#inputs.showFault({ field, message }) : { message })),
       retry,
     );
   }
@@ -327,7 +322,7 @@ export class Workspace {
     if (!this.#output.shown) return;
     const monitor = this.#status.begin();
     try {
-      this.#finish(`Saved ${await download(this.#output.shown.computation, format, monitor)}.`);
+      this.#finish(`Saved ${await download(this.#output.shown.computation, format, monitor, this.#inputs.file?.title)}.`);
     } catch (error) {
       if (!monitor.signal.aborted) this.#finish(`Nothing was saved. ${messageOf(error)}`);
     }

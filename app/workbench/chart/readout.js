@@ -1,7 +1,7 @@
 // The values under a pointer or a finger, or at the point that the arrow keys have reached.
 
 import { fill, find, html, svg } from "../dom.js";
-import { brief } from "../numbers.js";
+import { between, brief } from "../numbers.js";
 import { cellAt, firstCell, nextCell, soundingAt } from "./cells.js";
 import { pointsOf } from "./curves.js";
 
@@ -121,7 +121,7 @@ function readoutsOf(curve, panel, x, y) {
     /** @param {AxisName} axis */
     const line = (axis) => {
       const [low, high] = (curve.band ?? "y") === axis ? [curve.low?.[index], curve.high?.[index]] : [];
-      const spread = low != null && high != null ? ` (${brief(low)} to ${brief(high)})` : "";
+      const spread = low != null && high != null ? ` (${between(low, high)})` : "";
       return `${panel[axis].label}: ${brief(point[axis], DIGITS)}${spread}`;
     };
     const lines = () => [curve.label && html("strong", {}, curve.label), line("x"), line("y")];

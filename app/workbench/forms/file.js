@@ -70,6 +70,14 @@ export class FieldFile {
     return this.#files.length > 0;
   }
 
+  /** What its results are named after: the largest file, which has the readings, and the sounding if one was picked. */
+  get title() {
+    const [file] = [...this.#files].sort((a, b) => b.size - a.size);
+    const soundings = this.reading?.soundings ?? [];
+    const picked = soundings.length > 1 && soundings[this.#chosen ?? ALL]?.name;
+    return file && [file.name.replace(/(?<=.)\.[^.]*$/, ""), picked].filter(Boolean).join("-");
+  }
+
   /**
    * Options start empty, because those of another file could misread this one without a sign.
    * @param {File[]} files
@@ -159,7 +167,7 @@ export class FieldFile {
 }
 
 /**
- * Its label is its name in the API, by which refusals ask for it, and the unit from its description.
+ * Its label is its name in the API, and the unit from its description.
  * @param {Parameter} option
  */
 function fieldFor({ name, description, schema }) {

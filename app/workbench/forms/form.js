@@ -2,14 +2,17 @@
 
 import { fill, html, withCode } from "../dom.js";
 import { messageOf } from "../errors.js";
+import { nameOfField } from "../wording.js";
 import * as controls from "./controls.js";
+import { labelAmong } from "./labels.js";
 import { layerTable } from "./layers.js";
 import { isWithin, setAt, uncovered, valueAt } from "./paths.js";
 
 /** @import { Schema } from "../api/spec.js" */
-/** @import { Fault, Notice } from "../api/types.js" */
+/** @import { Notice } from "../api/types.js" */
 /** @import { Child } from "../dom.js" */
 /** @import { JsonObject } from "../json.js" */
+/** @import { Place } from "../results/messages.js" */
 /** @import { Notation } from "./notations.js" */
 /** @import { Field, Section } from "./types.js" */
 
@@ -171,40 +174,47 @@ export class Form {
     }
   }
 
+  /** @param {string} path */
+  labelOf(path) {
+    return labelAmong(this.#controls, path);
+  }
+
   /**
-   * Shows a fault beside the innermost input that holds its field, or else the first within it. Returns that input.
-   * @param {Fault} fault
+   * Shows a fault beside the innermost input that holds its field, or else the first within it.
+   * @param {string} field
+   * @param {string} text
    */
-  showFault({ field, message }) {
+  showFault(field, text) {
     const holders = this.#controls.filter(({ path }) => isWithin(field, path));
     const innermost = holders.sort((a, b) => b.path.length - a.path.length)[0];
     const control = innermost ?? this.#controls.find(({ path }) => isWithin(path, field));
     if (!control) return null;
     if (!control.isGroup) control.input.setAttribute("aria-invalid", "true");
-    const inner = field.slice(control.path.length + 1);
-    this.#note(control, "fault", inner ? `\`${inner}\`: ${message}` : message);
-    return control.input;
+    control.slot.closest("details")?.setAttribute("open", "");
+    return this.#note(control, "fault", text);
   }
 
   /**
-   * Beside the input that claims its code, or else that of the field which it says to give.
+   * Beside the input that claims its code, or else that of the field which it says to give, unless that is folded away.
    * @param {Notice} warning
+   * @param {string} text
    */
-  showWarning({ code, message }) {
+  showWarning({ code, message }, text) {
     const asked = message.match(/\bgive `?(\w+)/i)?.[1];
     const claimed = this.#controls.find(({ warnings }) => warnings.includes(code));
     const control = claimed ?? this.#controls.find(({ path }) => path === asked);
-    if (control) this.#note(control, "warning", message);
+    return control && !control.slot.closest("details:not([open])") ? this.#note(control, "warning", text) : null;
   }
 
   /**
    * @param {Control} control
    * @param {"fault" | "warning"} kind
-   * @param {string} message
+   * @param {string} text
+   * @returns {Place}
    */
-  #note({ slot }, kind, message) {
-    slot.append(html("p", { class: kind }, withCode(message)));
-    if (kind === "fault") slot.closest("details")?.setAttribute("open", "");
+  #note({ path, input, slot }, kind, text) {
+    slot.append(html("p", { class: kind }, withCode(text)));
+    return { input, label: nameOfField(path, (each) => this.labelOf(each)) };
   }
 
   /** @param {Section} section */

@@ -3,7 +3,6 @@
 import { fill, html, newId, withCode } from "../dom.js";
 import { NOTATIONS } from "./notations.js";
 
-/** @import { Fault } from "../api/types.js" */
 /** @import { Form } from "./form.js" */
 
 const MOST_NAMED = 6;
@@ -59,11 +58,11 @@ export class RawRequest {
     fill(this.#slot);
   }
 
-  /** @param {Fault} fault */
-  showFault({ field, message }) {
+  /** @param {string} text */
+  showFault(text) {
     this.#details.open = true;
     this.input.setAttribute("aria-invalid", "true");
-    this.#slot.append(html("p", { class: "fault" }, withCode(field === "body" ? message : `\`${field}\`: ${message}`)));
-    return this.input;
+    this.#slot.append(html("p", { class: "fault" }, withCode(text)));
+    return { input: this.input, label: "Request as JSON" };
   }
 }

@@ -5,6 +5,9 @@ import { find, html } from "../dom.js";
 /** @import { Monitor } from "../api/client.js" */
 /** @import { Computation } from "../api/computation.js" */
 
+// File systems take 255 bytes, and a letter may be four.
+const LONGEST_TITLE = 50;
+
 /** @type {Record<string, [label: string, ending: string] | undefined>} */
 const FILES = {
   csv: ["Table (CSV)", ".csv"],
@@ -32,13 +35,35 @@ export function downloads(formats) {
 }
 
 /**
+ * A user's text, without what a file system would refuse or take for a folder.
+ * @param {string} text
+ */
+function asFileName(text) {
+  const safe = text.replace(/[\\/:*?"<>|\p{C}]+/gu, "_").replace(/^[.\s]+/, "");
+  return [...safe].slice(0, LONGEST_TITLE).join("").trim();
+}
+
+/**
+ * Excel takes a table for UTF-8 only if it begins with a byte order mark. Plain ASCII needs none.
+ * @param {Blob} blob
+ */
+async function forExcel(blob) {
+  if (!blob.type.startsWith("text/csv")) return blob;
+  const isAscii = new Uint8Array(await blob.arrayBuffer()).every((byte) => byte < 128);
+  return isAscii ? blob : new Blob(["\ufeff", blob], { type: blob.type });
+}
+
+/**
+ * It is named after `title`, or else its sounding. The route follows, so that it never takes its input's place.
  * @param {Computation} computation
  * @param {string} format
  * @param {Monitor} monitor
+ * @param {string} [title]
  */
-export async function download(computation, format, monitor) {
-  const blob = await (await computation.fetch(format, monitor)).blob();
-  const name = computation.path.split("/").slice(2).join("-") + (FILES[format]?.[1] ?? `.${format}`);
+export async function download(computation, format, monitor, title) {
+  const blob = await forExcel(await (await computation.fetch(format, monitor)).blob());
+  const parts = [asFileName(title ?? String(computation.body.name ?? "")), ...computation.path.split("/").slice(2)];
+  const name = parts.filter(Boolean).join("-") + (FILES[format]?.[1] ?? `.${format}`);
   const link = html("a", { href: URL.createObjectURL(blob), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);

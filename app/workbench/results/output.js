@@ -1,7 +1,9 @@
 // The side of a task that shows its result: the chart and its pins, then the warnings and tables.
 
 import { Figure } from "../chart/figure.js";
-import { button, fill, html, withCode } from "../dom.js";
+import { button, fill, html } from "../dom.js";
+import { reworded } from "../wording.js";
+import { faultsBanner, warningsList } from "./messages.js";
 import { Pins } from "./pins.js";
 import { nameOfSounding, readingSummary } from "./summaries.js";
 import { Values } from "./values.js";
@@ -10,12 +12,12 @@ import { Views } from "./views.js";
 /** @import { Computation } from "../api/computation.js" */
 /** @import { ManySoundings, Notice, Plot, Reading } from "../api/types.js" */
 /** @import { Chart } from "../chart/types.js" */
-/** @import { Child } from "../dom.js" */
 /** @import { JsonObject } from "../json.js" */
 /** @import { Task } from "../methods/types.js" */
+/** @import { Labels } from "../wording.js" */
+/** @import { Message } from "./messages.js" */
 
 /** @typedef {{ computation: Computation, chart: Chart, result?: JsonObject & Partial<ManySoundings> }} Shown */
-/** @typedef {{ field?: string, message: string, input: HTMLElement | null }} ShownFault */
 
 export class Output {
   #figure = new Figure();
@@ -26,6 +28,8 @@ export class Output {
   #values = new Values();
   #views;
   #summarise;
+  #labelOf;
+  #warningCount = 0;
   /**
    * It has the JSON `result` only if the task has a use for it.
    * @type {Shown | null}
@@ -36,10 +40,11 @@ export class Output {
   /**
    * `onPlot` hears of a wish for another picture of the same result.
    * @param {Task["summary"]} summarise
-   * @param {{ onUnpin: () => void, onPlot: (plot: Plot) => void }} listeners
+   * @param {{ onUnpin: () => void, onPlot: (plot: Plot) => void, labelOf: Labels }} listeners
    */
-  constructor(summarise, { onUnpin, onPlot }) {
+  constructor(summarise, { onUnpin, labelOf, onPlot }) {
     this.#summarise = summarise;
+    this.#labelOf = labelOf;
     this.#views = new Views(onPlot);
     this.pins = new Pins(onUnpin);
     const stage = html("div", { class: "stage" }, this.#figure.element, this.#banner);
@@ -97,7 +102,7 @@ export class Output {
     fill(
       this.#summary,
       subject && this.#summarise?.(subject.result, (index) => this.#views.open(index)),
-      opened && !opened.errors && warningsList(opened.warnings, "Warnings of this sounding"),
+      opened && !opened.errors && this.#ownWarnings(opened.warnings),
     );
     this.showViews();
     this.redraw();
@@ -127,48 +132,36 @@ export class Output {
     fill(this.#reading, reading && readingSummary(reading));
   }
 
-  /** @param {Notice[]} warnings */
+  /** @param {Message[]} warnings */
   showWarnings(warnings) {
+    this.#warningCount = warnings.length;
     fill(this.#warnings, warningsList(warnings, "Warnings"));
   }
 
   /** The warnings stand under the chart, which can be out of sight. */
   warningsLink() {
-    const count = this.#warnings.querySelectorAll("li").length;
+    const count = this.#warningCount;
     const label = count > 1 ? `${count} warnings` : "1 warning";
     return count > 0 && button(label, () => this.#warnings.focus(), { class: "link warning" });
   }
 
   /**
-   * @param {ShownFault[]} faults
+   * @param {Message[]} faults
    * @param {() => void} [retry]
    */
   showFaults(faults, retry) {
-    /** @param {ShownFault} fault */
-    const entry = ({ field, message, input }) => {
-      const name = input
-        ? button(nameOf(input) ?? field ?? "", () => input.focus(), { class: "link" })
-        : field && field !== "body" && html("code", {}, field);
-      return html("p", {}, name, name && ": ", withCode(message));
-    };
-    fill(
-      this.#banner,
-      faults.length > 0 && html("div", { class: "banner" }, faults.map(entry), retry && button("Try again", retry)),
-    );
+    fill(this.#banner, faultsBanner(faults, retry));
   }
-}
 
-/** @type {(warnings: Notice[], label: string) => Child} */
-function warningsList(warnings, label) {
-  /** @param {Notice} warning */
-  const entry = ({ code, message }) =>
-    html("li", { class: "warning" }, html("strong", {}, code.replaceAll("_", " ")), withCode(message));
-  return warnings.length > 0 && html("ul", { class: "warnings", "aria-label": label }, warnings.map(entry));
-}
-
-/** @param {HTMLElement} input */
-function nameOf(input) {
-  const isLabelled = input instanceof HTMLInputElement || input instanceof HTMLSelectElement;
-  const label = isLabelled ? input.labels?.[0] : null;
-  return input.getAttribute("aria-label") ?? label?.querySelector("span")?.textContent;
+  /**
+   * Those of an opened sounding, but for the ones that the survey's warnings already tell of it.
+   * @param {Notice[]} warnings
+   */
+  #ownWarnings(warnings) {
+    const start = new RegExp(`^Sounding ${Number(this.shown?.computation.plot.plot_sounding)}\\b`);
+    const told = this.shown?.chart.warnings.filter(({ message }) => start.test(message)) ?? [];
+    const own = warnings.filter(({ message }) => !told.some((each) => each.message.endsWith(message)));
+    const worded = own.map(({ code, message }) => ({ code, message: reworded(message, this.#labelOf) }));
+    return warningsList(worded, "Warnings of this sounding");
+  }
 }

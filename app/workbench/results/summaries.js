@@ -1,7 +1,8 @@
 // The figures and tables that stand under a chart. Each takes a JSON result.
 
 import { button, html, table } from "../dom.js";
-import { brief } from "../numbers.js";
+import { between, brief, digitsFor } from "../numbers.js";
+import { reworded } from "../wording.js";
 
 /** @import { Calibration, Computed, Design, Equivalence, Fit, Interval, ManySoundings, Reading } from "../api/types.js" */
 /** @import { Child } from "../dom.js" */
@@ -28,11 +29,17 @@ const GEOMETRY = {
 
 /** @param {Interval} interval */
 function span({ low, high, closed }) {
-  return `${brief(low, 3)} to ${brief(high, 3)}${closed ? "" : " (open)"}`;
+  return `${between(low, high, 3)}${closed ? "" : " (open)"}`;
 }
 
+/**
+ * With as many digits as its interval, so that it is seen to lie within that.
+ * @type {(value: number, interval: Interval | undefined, fewest: number) => string}
+ */
+const within = (value, interval, fewest) => brief(value, interval ? digitsFor(interval.low, interval.high, fewest) : fewest);
+
 /** @type {(sounding: { name?: string | null } | undefined, index: number) => string} */
-export const nameOfSounding = (sounding, index) => sounding?.name || `Sounding ${index}`;
+export const nameOfSounding = (sounding, index) => sounding?.name || `Sounding ${index + 1}`;
 
 /** @param {Record<string, number | null | undefined>} values */
 function facts(values) {
@@ -50,7 +57,7 @@ function soundingsTable({ soundings, lateral }, open) {
   const rows = soundings.slice(0, MOST_SOUNDINGS).map((sounding, index) => {
     const { misfit, errors } = sounding;
     const remarks = sounding.errors
-      ? sounding.errors.map(({ message }) => message)
+      ? sounding.errors.map(({ message }) => reworded(message))
       : sounding.warnings.map(({ code }) => code.replaceAll("_", " "));
     if (lateral?.down_weighted.includes(index)) remarks.unshift("down weighted");
     const misfits = [misfit?.chi_squared, misfit?.rms_percent].map((value) => value != null && brief(value, 3));
@@ -135,7 +142,7 @@ export const fitSummary = (usual, parts) => (fit, open) => {
     const value = layer[name] ?? Object(layer.cole_cole)[name];
     if (value == null) return name === "thickness" ? "half-space" : "";
     const interval = fit.intervals[index]?.[name];
-    return [brief(value), " ", html("small", {}, interval ? span(interval) : "fixed")];
+    return [within(value, interval, 4), " ", html("small", {}, interval ? span(interval) : "fixed")];
   };
   const rows = fit.model.layers.map((_, index) => [index + 1, ...columns.map((column) => cell(index, column))]);
   /** @param {Equivalence} equivalence */
@@ -144,7 +151,7 @@ export const fitSummary = (usual, parts) => (fit, open) => {
     return html(
       "p",
       {},
-      `Of layer ${layer + 1} the data give only the ${known}: ${brief(value, 3)}, from ${span(interval)}.`,
+      `Of layer ${layer + 1} the data give only the ${known}: ${within(value, interval, 3)}, from ${span(interval)}.`,
     );
   };
   return [

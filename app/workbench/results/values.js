@@ -2,10 +2,12 @@
 
 import { fill, html, table } from "../dom.js";
 import { messageOf } from "../errors.js";
+import { fromOne, reworded } from "../wording.js";
 
 /** @import { Computation } from "../api/computation.js" */
 
 const MOST_ROWS = 500;
+const COUNTED = ["sounding", "model", "layer", "system", "mode"];
 const CELL = /("(?:[^"]|"")*"|[^,\r\n]*)(,|\r?\n|$)/gy;
 
 /**
@@ -22,6 +24,19 @@ function rowsOf(text, most) {
     if (end !== ",") rows.push([]);
   }
   return rows.filter((row) => row.length);
+}
+
+/**
+ * The CSV counts from 0, and the page from 1.
+ * @param {string[]} headers
+ * @param {string[][]} rows
+ */
+function countedTable(headers, rows) {
+  /** @type {(text: string, column: number) => string} */
+  const cell = (text, column) =>
+    COUNTED.includes(headers[column]) ? fromOne(text) : headers[column] === "failure" ? reworded(text) : text;
+  const titles = headers.map((header) => (header.startsWith("d_") ? header.replace(/_\d+(?=_|\b)/, fromOne) : header));
+  return table("Values", titles, rows.map((row) => row.map(cell)));
 }
 
 export class Values {
@@ -61,7 +76,7 @@ export class Values {
       const cut =
         rows.length > MOST_ROWS &&
         html("p", { class: "quiet" }, `These are the first ${MOST_ROWS} rows. The CSV download has them all.`);
-      fill(this.#content, table("Values", headers, rows.slice(0, MOST_ROWS)), cut);
+      fill(this.#content, countedTable(headers, rows.slice(0, MOST_ROWS)), cut);
     } catch (error) {
       if (signal.aborted) return;
       fill(this.#content, html("p", { class: "fault" }, messageOf(error)));
