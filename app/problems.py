@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 from app.validation import InvalidRequestError
 from schemas.base import RefusalError
 from schemas.problem import Fault, Problem
+from services.readers.lacking import LackingError
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -41,6 +42,8 @@ def respond(error: Exception | Problem) -> Response:
 
 def describe(error: Exception) -> Problem:
     match error:
+        case LackingError():
+            return _refusal([Fault(field=each.field, message=each.message) for each in error.lacks])
         case RefusalError():
             return _refusal([Fault(field=error.field, message=error.message)])
         case InvalidRequestError():

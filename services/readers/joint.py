@@ -15,6 +15,7 @@ from schemas.resistivity_files import ResistivityFileOptions
 from schemas.results import Meta, Notice
 from schemas.tem_files import TemFileOptions
 from services.readers import loops, resistivity, tem
+from services.readers.lacking import placed
 from services.readers.several_files import named
 
 # Soundings further apart than this (m) are unlikely to share their layers.
@@ -93,10 +94,8 @@ def _read(method: str, files: list[NamedFile], options: BaseModel) -> Any:
         result = _READERS[method].read(files, options)
     except RefusalError as refusal:
         names = ", ".join(repr(each.name) for each in files)
-        field = refusal.field if refusal.field == "body" else f"{method}_options.{refusal.field}"
-        raise RefusalError(
-            field, f"{names}, read as {method} (`methods` can say otherwise): {refusal.message}"
-        ) from None
+        where = f"{names}, read as {method} (`methods` can say otherwise): "
+        raise placed(refusal, where, f"{method}_options.") from None
     for column in result.columns:
         column.file = column.file or files[0].name
     for sounding in result.soundings:

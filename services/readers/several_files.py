@@ -7,6 +7,7 @@ from schemas.base import RefusalError
 from schemas.limits import MAX_MODELS
 from schemas.reading import Files, NamedFile, ReadResult
 from schemas.results import Meta
+from services.readers.lacking import placed
 from services.readers.tables.cells import checked
 from services.readers.tables.stations import UNNAMED, full_name
 
@@ -33,7 +34,7 @@ def read_each(files: Sequence[NamedFile], read: Callable[[NamedFile], Read]) -> 
         try:
             found[file.name] = result = read(file)
         except RefusalError as refusal:
-            raise RefusalError(refusal.field, f"File {file.name!r}: {refusal.message}") from None
+            raise placed(refusal, f"File {file.name!r}: ") from None
         if (count := count + len(_soundings(result))) > MAX_MODELS:
             raise RefusalError("body", f"The files have over {MAX_MODELS} soundings. Send fewer at a time.")
         for column in result.columns:

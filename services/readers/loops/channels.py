@@ -7,6 +7,7 @@ import numpy as np
 from schemas.base import RefusalError
 from schemas.loop_files import LoopFileOptions
 from schemas.numbers import Floats
+from services.readers.lacking import Lack
 from services.readers.loops.headers import CONDUCTIVITIES, RATIOS, Channel, channel_of, column_meaning
 from services.readers.loops.instruments import INSTRUMENTS, Pair
 from services.readers.tables.columns import ColumnReader
@@ -120,7 +121,7 @@ def readings(reader: ColumnReader, column: int, part: str, options: LoopFileOpti
     if stated is None:
         meter = "If the quadrature is a conductivity, as a DUALEM's or another meter's is, give unit=mS/m."
         remedy = f"Give unit=ppm, ppt, percent or ratio, or give instrument. {'' if conductivity else meter}".strip()
-        raise reader.table.refusal("unit", f"{reader.name(column)} has no unit. {remedy}")
+        raise reader.table.lacking(Lack("unit", f"{reader.name(column)} has no unit. {remedy}", "ppm"))
     values = reader.written[column] * stated
     message = f"{reader.name(column)} is over twice the primary field: {{lines}}. Check unit."
     reader.warn_of_rows(np.abs(values) > 2, "implausible", message)

@@ -9,6 +9,7 @@ from schemas.base import RefusalError
 from schemas.limits import MAX_LENGTH, MIN_LENGTH
 from schemas.loop_files import LoopFileOptions
 from schemas.numbers import Bools, Numbers
+from services.readers.lacking import Lack
 from services.readers.loops.channels import PairColumns
 from services.readers.loops.headers import FREQUENCIES, column_meaning, orientation_named
 from services.readers.loops.instruments import INSTRUMENTS, Instrument, Pair
@@ -17,6 +18,8 @@ from services.readers.tables.columns import LENGTHS, ColumnReader
 
 _BOUNDS = {"separation": (MIN_LENGTH, MAX_LENGTH, "m"), "frequency": (1e-8, 1e11, "Hz"), "height": (0, MAX_LENGTH, "m")}
 _FORMS = {"orientation": "hcp, vcp, vcx or prp", "separation": "m", "frequency": "Hz", "height": "m; 0 on the ground"}
+# So high that coaxial readings show their sign, which is then not asked for without need.
+_STAND_INS = {"orientation": "hcp", "separation": 1, "frequency": 1e4, "height": 100}
 # How far a header's nominal value may lie from a preset's.
 _NOMINAL = 0.12
 # Higher than any coils are flown, so probably above the sea.
@@ -69,6 +72,7 @@ def find_geometry(
         if instrument.caution:
             reader.warn("instrument", f"The preset {options.instrument} was used. {instrument.caution}")
     _refuse_lacking(reader, pairs, known, set(by_row), options.instrument is not None)
+    _refuse_out_of_bounds(reader, pairs, known, set(by_row))
     shape = (len(reader.lines), len(pairs))
     fields = {
         name: np.broadcast_to(by_row[name][:, None] if name in by_row else np.array(values), shape)
@@ -156,21 +160,32 @@ def _with_preset(reader: ColumnReader, pair: Pair, columns: PairColumns, instrum
 def _refuse_lacking(
     reader: ColumnReader, pairs: list[PairColumns], known: list[Pair], by_row: set[str], has_preset: bool
 ) -> None:
-    table = reader.table
+    lacks = []
+    for place, name in enumerate(Pair._fields):
+        values = [pair[place] for pair in known]
+        if None in values and name not in by_row:
+            fault = f"Nothing gives the {name} of {reader.name(pairs[values.index(None)].main)}."
+            stand_in = ",".join(str(_STAND_INS[name] if each is None else each) for each in values)
+            lacks.append(Lack(name, f"{fault} {_remedy(reader, name, has_preset)}", stand_in))
+    if lacks:
+        raise reader.table.lacking(*lacks)
+
+
+def _remedy(reader: ColumnReader, name: str, has_preset: bool) -> str:
+    remedy = f"Give {name} ({_FORMS[name]})"
+    if name in ("separation", "frequency") and not has_preset:
+        return f"{remedy}, or give instrument."
+    if name == "orientation" and has_preset:
+        return f"{remedy}. For a Hi file with a Lo file, give file_orientation."
+    doubtful = [column for column, header in enumerate(reader.table.headers) if column_meaning(header) == "altitude"]
+    if name == "height" and doubtful:
+        return f"{remedy}. If {reader.name(*doubtful)} is above the ground and not the sea, give height_column."
+    return f"{remedy}."
+
+
+def _refuse_out_of_bounds(reader: ColumnReader, pairs: list[PairColumns], known: list[Pair], by_row: set[str]) -> None:
     for pair, each in zip(known, pairs, strict=True):
-        lacking = [name for name, value in pair._asdict().items() if value is None and name not in by_row]
-        if lacking:
-            remedy = "Give " + " and ".join(f"{name} ({_FORMS[name]})" for name in lacking)
-            remedy += ", or give instrument." if not has_preset and {"separation", "frequency"} & set(lacking) else "."
-            if "orientation" in lacking and has_preset:
-                remedy += " For a Hi file with a Lo file, give file_orientation."
-            doubtful = [column for column, header in enumerate(table.headers) if column_meaning(header) == "altitude"]
-            if "height" in lacking and doubtful:
-                remedy += f" If {reader.name(*doubtful)} is above the ground and not the sea, give height_column."
-            raise table.refusal(
-                lacking[0], f"Nothing gives the {', '.join(lacking)} of {reader.name(each.main)}. {remedy}"
-            )
         for name, (least, most, unit) in _BOUNDS.items():
             if name not in by_row and not least <= getattr(pair, name) <= most:
                 fault = f"The {name} of {reader.name(each.main)} is out of bounds."
-                raise table.refusal(name, f"{fault} Give {least:g} to {most:g} {unit}.")
+                raise reader.table.refusal(name, f"{fault} Give {least:g} to {most:g} {unit}.")

@@ -1,5 +1,7 @@
 """A table of loop-loop readings into bodies for the inversion."""
 
+from functools import partial
+
 import numpy as np
 from scipy.constants import mu_0
 
@@ -9,6 +11,7 @@ from schemas.loop_files import LoopFileOptions, LoopFileResponse, LoopSounding, 
 from schemas.loops import Coils
 from schemas.numbers import Bools, Floats, Ints, Numbers
 from schemas.reading import Files, NamedFile
+from services.readers.lacking import Lack, asking_once
 from services.readers.locating import locate, name_lines
 from services.readers.loops.calibration import calibration_gains
 from services.readers.loops.channels import PairColumns, find_pairs, readings
@@ -34,6 +37,10 @@ def read(file: Files, request: LoopFileOptions) -> LoopFileResponse:
     named `file`. Those with different coils, such as a CMD meter's Hi and Lo, are joined. An ASEG-GDF2 `.dat`
     goes with its `.dfn`.
     """
+    return asking_once(partial(_read, file), request)
+
+
+def _read(file: Files, request: LoopFileOptions) -> LoopFileResponse:
     files = gdf2.as_tables(named(file), request.encoding)
     orientations, guessed = file_orientations([each.name for each in files], request)
 
@@ -129,7 +136,8 @@ def _flips(reader: ColumnReader, data: Numbers, geometry: Geometry, options: Loo
         high = data.imag[coaxial & (fields["height"] >= fields["separation"])]
         if not len(high) or 0.2 < (high > 0).mean() < 0.8:
             remedy = "Give coaxial_sign=positive for the airborne convention, or negative for that of /forward."
-            raise reader.table.refusal("coaxial_sign", f"The coaxial readings do not show their sign. {remedy}")
+            message = f"The coaxial readings do not show their sign. {remedy}"
+            raise reader.table.lacking(Lack("coaxial_sign", message, "negative"))
         sign = "positive" if (high > 0).mean() > 0.5 else "negative"
     if sign == "positive":
         message = "The coaxial readings are positive, as airborne systems report them, and were flipped to the sign"

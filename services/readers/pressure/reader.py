@@ -1,5 +1,7 @@
 """A table of measured pressure into bodies for the acoustic inversion."""
 
+from functools import partial
+
 import numpy as np
 
 from schemas.limits import MAX_AXIS_LENGTH, MAX_LENGTH, MAX_SHEETS, MIN_LENGTH
@@ -12,6 +14,7 @@ from schemas.pressure_files import (
     RangeType,
 )
 from schemas.reading import Files
+from services.readers.lacking import Lack, asking_once
 from services.readers.pressure.columns import ANGLES, FREQUENCIES, HEIGHTS, VOCABULARY, choose_columns
 from services.readers.several_files import named, read_each, together
 from services.readers.tables.cells import checked
@@ -35,6 +38,10 @@ def read(file: Files, request: PressureFileOptions) -> PressureFileResponse:
     The body is the file itself: CSV, TSV, a whitespace table, xlsx or xls. Options in the query add what the file
     lacks, and settle what it leaves in doubt. Several files go in a form, as parts named `file`.
     """
+    return asking_once(partial(_read, file), request)
+
+
+def _read(file: Files, request: PressureFileOptions) -> PressureFileResponse:
     return together(read_each(named(file), lambda each: _read_one(each.content, request)))
 
 
@@ -156,7 +163,7 @@ def _phase(reader: ColumnReader, column: int, rows: Ints, given: str | None) -> 
             reader.record(column, "phase", unit)
             return phase * ANGLES[unit]
     remedy = "Give phase_unit=deg or rad."
-    raise reader.table.refusal("phase_unit", f"{name} has no unit, and its values fit both. {remedy}")
+    raise reader.table.lacking(Lack("phase_unit", f"{name} has no unit, and its values fit both. {remedy}", "deg"))
 
 
 def _magnitude(reader: ColumnReader, column: int, meaning: str, options: PressureFileOptions) -> Floats:
@@ -181,7 +188,8 @@ def _decibel_sense(reader: ColumnReader, column: int, meaning: str) -> str:
     """Whether decibels are a level or a loss. Some programs write a transmission loss with a minus sign."""
     name, remedy = reader.name(column), "Give decibels=level for 20 log10 |p|, or loss for its negative."
     if meaning == "decibels":
-        raise reader.table.refusal("decibels", f"{name} may be a level or a loss. {remedy}")
+        raise reader.table.lacking(Lack("decibels", f"{name} may be a level or a loss. {remedy}", "level"))
     if meaning == "loss" and np.nanmedian(reader.written[column]) < 0:
-        raise reader.table.refusal("decibels", f"{name} is named as a loss, but is negative like a level. {remedy}")
+        message = f"{name} is named as a loss, but is negative like a level. {remedy}"
+        raise reader.table.lacking(Lack("decibels", message, "level"))
     return meaning

@@ -6,6 +6,7 @@ from itertools import pairwise
 from schemas.base import RefusalError
 from schemas.numbers import Floats
 from schemas.resistivity_files import ResistivityFileOptions
+from services.readers.lacking import Lack
 from services.readers.resistivity.headers import (
     GEOMETRY,
     POSITIONS,
@@ -180,7 +181,8 @@ def _check_assumption(block: Block, chosen: list[int]) -> None:
     is_res = any(reader.table.headers[column].name in ("res", "resist", "readings") for column in chosen)
     if is_res or "geometric_factor" in block.columns:
         remedy = "Give values=apparent_resistivity or values=resistance, or give columns."
-        raise reader.table.refusal("values", f"{names} may hold apparent resistivity or resistance. {remedy}")
+        message = f"{names} may hold apparent resistivity or resistance. {remedy}"
+        raise reader.table.lacking(Lack("values", message, "apparent_resistivity"))
 
 
 def _no_readings(block: Block, meanings: list[str | None]) -> RefusalError:

@@ -9,6 +9,7 @@ from schemas.limits import MAX_LENGTH, MIN_LENGTH
 from schemas.numbers import Bools, Floats, Ints
 from schemas.resistivity import DipoleArray, EqualSpacing, Schlumberger
 from schemas.resistivity_files import ArrayType, SheetArray
+from services.readers.lacking import Lack
 from services.readers.resistivity.columns import Block
 from services.readers.tables.cells import checked
 from services.readers.tables.headers import fold
@@ -104,7 +105,8 @@ def _kind(block: Block) -> ArrayType:
         return "wenner"
     choices = "dipole_dipole or pole_dipole" if "n" in has else "schlumberger, wenner or pole_pole"
     cause = f"The sheet mentions {sorted(named)}, and its" if named else "The"
-    raise table.refusal("array", f"{cause} spacings fit more than one array. Give array={choices}.")
+    stand_in = "dipole_dipole" if "n" in has else "wenner"
+    raise table.lacking(Lack("array", f"{cause} spacings fit more than one array. Give array={choices}.", stand_in))
 
 
 def _length(block: Block, meaning: str) -> Rounded | None:

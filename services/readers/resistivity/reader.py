@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from schemas.limits import MAX_AXIS_LENGTH
 from schemas.numbers import Floats, Ints
 from schemas.reading import Files, NamedFile
 from schemas.resistivity_files import ResistivityFileOptions, ResistivityFileResponse, ResistivitySounding
+from services.readers.lacking import asking_once
 from services.readers.locating import locate, name_lines
 from services.readers.resistivity.across import with_spacings_down
 from services.readers.resistivity.columns import Block, find_blocks
@@ -34,6 +36,10 @@ def read(file: Files, request: ResistivityFileOptions) -> ResistivityFileRespons
     station or sheet. Options in the query add what the file lacks, and settle what it leaves in doubt. Several
     files go in a form, as parts named `file`.
     """
+    return asking_once(partial(_read, file), request)
+
+
+def _read(file: Files, request: ResistivityFileOptions) -> ResistivityFileResponse:
     vocabulary = replace(VOCABULARY, rearrange=with_spacings_down)
 
     def read_one(one: NamedFile) -> ResistivityFileResponse:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.numbers import Floats
+from services.readers.lacking import Lack
 from services.readers.resistivity.columns import Block
 from services.readers.resistivity.headers import (
     CURRENTS,
@@ -119,7 +120,8 @@ def _ratio(block: Block, voltage: int, current: int, needed: bool) -> Rounded:
     has_volts = reader.stated_scale(voltage, *volts) is not None
     if needed and has_volts != (reader.stated_scale(current, *amperes) is not None):
         column, (_, _, option, _), units = (current, amperes, "mA or A") if has_volts else (voltage, volts, "mV or V")
-        raise reader.table.refusal(option, f"{reader.name(column)} has no unit. Give {option}={units}.")
+        message = f"{reader.name(column)} has no unit. Give {option}={units}."
+        raise reader.table.lacking(Lack(option, message, units.split()[0]))
     return _read(block, voltage, *volts, "mv") / _read(block, current, *amperes, "ma")
 
 
@@ -185,7 +187,7 @@ def _relative_error(block: Block, column: int, resistivity: Rounded, factor: Rou
     if reader.unit_of(column) is None:
         if given is None and (column not in block.columns.get("relative_error", []) or (written >= 1).any()):
             remedy = "Give error_unit=percent, fraction, ohm_m or unused."
-            raise reader.table.refusal("error_unit", f"{reader.name(column)} has no unit. {remedy}")
+            raise reader.table.lacking(Lack("error_unit", f"{reader.name(column)} has no unit. {remedy}", "percent"))
         if given in (None, "percent", "fraction"):
             units = FRACTIONS
     reader.refuse_rows(written < 0, f"{reader.name(column)} is negative. Correct it.")

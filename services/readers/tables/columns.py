@@ -11,6 +11,7 @@ from schemas.base import RefusalError
 from schemas.numbers import Bools, Floats, Ints
 from schemas.reading import ColumnUse
 from schemas.results import Notice
+from services.readers.lacking import Lack
 from services.readers.tables.cells import checked, is_number, quoted
 from services.readers.tables.headers import KNOWN_UNITS, fold, parse_unit, spelled
 from services.readers.tables.table import Table
@@ -174,7 +175,10 @@ class ColumnReader:
             raise self.table.refusal("columns", f"{fault} Correct the header, or give columns to say what it holds.")
         if not given:
             remedy = f"Use one of {[*map(spelled, units)]}, or give {option}."
-            raise self.table.refusal(option, f"The unit of {self.name(column)} is not known. {remedy}")
+            message = f"The unit of {self.name(column)} is not known. {remedy}"
+            if option == "columns":
+                raise self.table.refusal(option, message)
+            raise self.table.lacking(Lack(option, message, spelled(next(iter(units)))))
 
     @cached_property
     def _unit_columns(self) -> list[UnitColumn]:

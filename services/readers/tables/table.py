@@ -10,6 +10,7 @@ from schemas.base import RefusalError
 from schemas.numbers import Floats
 from schemas.reading import DecimalMark, Separator, TableOptions
 from schemas.results import Notice
+from services.readers.lacking import Lack, LackingError, placed
 from services.readers.tables.cells import Cell, Row, as_text, checked, is_absent, number, quoted
 from services.readers.tables.headers import Header, parse_unit
 
@@ -40,7 +41,13 @@ class Table:
         return Notice(code=code, message=message if self.sheet is None else f"Sheet {self.sheet!r}: {message}")
 
     def refusal(self, field: str, message: str) -> RefusalError:
-        return RefusalError(field, message if self.sheet is None else f"Sheet {self.sheet!r}: {message}")
+        return self._on_sheet(RefusalError(field, message))
+
+    def lacking(self, *lacks: Lack) -> RefusalError:
+        return self._on_sheet(LackingError(*lacks))
+
+    def _on_sheet(self, refusal: RefusalError) -> RefusalError:
+        return refusal if self.sheet is None else placed(refusal, f"Sheet {self.sheet!r}: ")
 
     def labels(self, column: int) -> list[str]:
         """A column as text, in which a workbook's 7.0 is 7."""
@@ -88,7 +95,8 @@ class Table:
                     doubtful = doubtful or (row.line, cell)
         if doubtful:
             where = f"{self.place(doubtful[0])}: the mark in {quoted(doubtful[1])}"
-            raise RefusalError("decimal", f"{where} may be decimal or group thousands. Give decimal=point or comma.")
+            message = f"{where} may be decimal or group thousands. Give decimal=point or comma."
+            raise LackingError(Lack("decimal", message, "point"))
         return "point"
 
 

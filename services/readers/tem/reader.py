@@ -11,6 +11,7 @@ from schemas.results import Meta, Notice
 from schemas.tem_files import TemFileOptions, TemFileResponse, TemSounding
 from schemas.tem_ground_files import GroundOptions
 from schemas.tem_survey_files import SurveyOptions
+from services.readers.lacking import placed
 from services.readers.locating import locate, name_lines
 from services.readers.several_files import named
 from services.readers.tables.cells import checked
@@ -69,7 +70,7 @@ def _recordings(files: list[NamedFile], options: TemFileOptions) -> list[Recordi
         try:
             recording = ground.read(file, mdes, descriptions, options) or _survey(file, descriptions, options)
         except RefusalError as refusal:
-            raise RefusalError(refusal.field, f"File {file.name!r}: " * (len(data) > 1) + refusal.message) from None
+            raise placed(refusal, f"File {file.name!r}: " * (len(data) > 1)) from None
         _name(recording, options.name, file.name if len(data) > 1 else None)
         recordings.append(recording)
         if sum(len(each.decays) for each in recordings) > MAX_MODELS:

@@ -85,7 +85,8 @@ def test_each_frequency_is_a_sounding(read):
     ],
 )
 def test_doubt_is_refused_with_its_remedy(read, file, options, field, cause):
-    (fault,) = read(file, **options)["errors"]
+    fault, *others = read(file, **options)["errors"]
+    assert {each["field"] for each in others} <= {"frequency", "water_speed", "source_height", "receiver_height"}
     assert fault["field"] == field
     assert cause in fault["message"]
 

@@ -7,6 +7,7 @@ from typing import Any
 from schemas.base import RefusalError
 from schemas.results import Notice
 from schemas.tem_files import TemFileOptions
+from services.readers.lacking import Lack, LackingError
 from services.readers.tables.cells import checked, quoted
 from services.readers.tem.ground.contents import Channel, Contents
 from services.readers.tem.ground.units import reading_unit
@@ -32,9 +33,8 @@ def apply_options(contents: Contents, options: TemFileOptions) -> list[Notice]:
             _apply(channel, ramp, options)
             missing += _missing(channel)
     if missing:
-        wanted = ", ".join(f"{name} ({_WANTED[name]})" for name in dict.fromkeys(missing))
-        message = f"It was read as {contents.format}, and lacks what cannot be assumed. Give {wanted}."
-        raise RefusalError(missing[0], message)
+        fault = f"It was read as {contents.format}, and lacks what cannot be assumed."
+        raise LackingError(*(Lack(name, f"{fault} Give {name} ({_WANTED[name]}).") for name in dict.fromkeys(missing)))
     return _unused(contents, options)
 
 
