@@ -17,14 +17,17 @@ from schemas.chart import Chart
 from schemas.jobs import Job
 from schemas.plot_options import PlotOptions
 from schemas.problem import Problem
+from schemas.published import REFERENCE, demands, for_generators, with_member_names
 from schemas.results import Result
 from schemas.soundings import Soundings
 
-_REFERENCE = "#/components/schemas/{model}"
 _MANY = '\n\nThe body may also be `{"soundings": [...]}`, and the response then has one entry for each.'
 _FILES = "\n\nThe body may be the files that `{path}` takes, with any of its other fields in the query."
+_BYTES = "application/octet-stream"
 _FILE = {"type": "string", "format": "binary"}
-_FORM = {
+_FORM: dict[str, Any] = {
+    "title": "Upload",
+    "description": "Several files, as a form.",
     "type": "object",
     "properties": {"file": {"type": "array", "items": _FILE, "minItems": 1, "description": "The survey's files."}},
     "required": ["file"],
@@ -39,7 +42,7 @@ _PREFER = {
 _ACCEPTED = {
     "description": "With `Prefer: respond-async`: the job, which is now on the disk.",
     "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}},
-    "content": {"application/json": {"schema": {"$ref": _REFERENCE.format(model="Job")}}},
+    "content": {"application/json": {"schema": {"$ref": REFERENCE.format(model="Job")}}},
 }
 _KEYS = {
     "bearer": {"type": "http", "scheme": "bearer", "description": "An API key, if the service has any."},
@@ -128,7 +131,7 @@ def _plot_options(*views: formats.View) -> list[dict[str, Any]]:
 def _result(kinds: list[type[Result]], *views: formats.View) -> dict[str, Any]:
     def schema(each: formats.Format) -> dict[str, Any]:
         if each.media_type.endswith("+json"):
-            return {"$ref": _REFERENCE.format(model=Chart.__name__)}
+            return {"$ref": REFERENCE.format(model=Chart.__name__)}
         return {"type": "string"} | ({} if each.is_text else {"format": "binary"})
 
     others = {
@@ -142,13 +145,14 @@ def _result(kinds: list[type[Result]], *views: formats.View) -> dict[str, Any]:
 
 
 def _body(operation: Operation) -> dict[str, Any]:
-    """A file is offered as text to edit, as an upload, and as one of several in a form."""
-    upload = {"application/octet-stream": {"schema": _FILE}, "multipart/form-data": {"schema": _FORM}}
+    """A file is offered as the body, and as one of several in a form. Generators know no body of `text/plain`."""
+    form = {"$ref": REFERENCE.format(model=_FORM["title"])}
+    upload = {_BYTES: {"schema": _FILE}, "multipart/form-data": {"schema": form}}
     if not isinstance(operation, Reading):
         as_json = _json(operation.bodies, examples=_examples(operation.examples))
         return as_json | upload if _reading_of(operation) else as_json
     files = {title: example["file"] for title, example in operation.examples.items()}
-    return {"text/plain": {"schema": {"type": "string"}, "examples": _examples(files)}} | upload
+    return upload | {_BYTES: {"schema": _FILE, "examples": _examples(files)}}
 
 
 def _query(operation: Operation) -> list[dict[str, Any]]:
@@ -170,7 +174,7 @@ def _parameter(operation: Operation, name: str, about: dict[str, Any]) -> dict[s
     examples = operation.examples.items()
     given = {title: each["options"][name] for title, each in examples if name in each.get("options", {})}
     first = about.get("anyOf", [about])[0]
-    schema = {"type": "string"} if "$ref" in first else first
+    schema = {"type": "string"} if "$ref" in first else with_member_names(first)
     parameter = {"name": name, "in": "query", "description": about["description"], "schema": schema}
     return parameter | ({"examples": _examples(given)} if given else {})
 
@@ -180,7 +184,7 @@ def _examples(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _json(schemas: Sequence[type[BaseModel]], **more: Any) -> dict[str, Any]:
-    forms = [{"$ref": _REFERENCE.format(model=schema.__name__)} for schema in schemas]
+    forms = [{"$ref": REFERENCE.format(model=schema.__name__)} for schema in schemas]
     return {"application/json": {"schema": forms[0] if len(forms) == 1 else {"anyOf": forms}, **more}}
 
 
@@ -193,21 +197,12 @@ def complete(app: FastAPI) -> None:
         *(schema for each in OPERATIONS for schema in (*each.bodies, *each.responses)),
         *map(_found_by, LOOKUPS),
     ]
-    _, found = models_json_schema([(schema, "validation") for schema in schemas], ref_template=_REFERENCE)
+    _, found = models_json_schema([(schema, "validation") for schema in schemas], ref_template=REFERENCE)
     document = app.openapi()
-    document["components"]["schemas"] |= _without_generics(found["$defs"])
+    document["components"]["schemas"] |= for_generators(found["$defs"] | {_FORM["title"]: _FORM})
+    # A generated client takes the first kind whose required fields are all there, so the most demanding goes first.
+    results = document["paths"]["/v1/jobs/{id}/result"]["get"]["responses"]["200"]["content"]["application/json"]
+    results["schema"]["anyOf"].sort(key=lambda kind: -demands(kind, document["components"]["schemas"]))
     document["components"]["securitySchemes"] = _KEYS
     document["security"] = [{}, *({name: []} for name in _KEYS)]
     app.openapi = lambda: document  # type: ignore[method-assign]
-
-
-def _without_generics(schemas: dict[str, Any]) -> dict[str, Any]:
-    """Write each kind of range or bounds in its place, since its generated name would be no name for a client."""
-    generic = {_REFERENCE.format(model=name): each for name, each in schemas.items() if "_Annotated_" in name}
-
-    def inlined(node: Any) -> Any:
-        if isinstance(node, dict):
-            return generic.get(node.get("$ref", "")) or {key: inlined(value) for key, value in node.items()}
-        return [inlined(each) for each in node] if isinstance(node, list) else node
-
-    return {name: inlined(each) for name, each in schemas.items() if _REFERENCE.format(model=name) not in generic}

@@ -13,6 +13,7 @@ from app.output.json_text import to_json
 from app.validation import InvalidRequestError, validate
 from schemas.base import RefusalError
 from schemas.limits import MAX_AXIS_LENGTH, MAX_SOUNDINGS
+from schemas.matlab import is_unset, without_unset
 from schemas.reading import ReadResult
 from schemas.results import Notice
 from schemas.soundings import Failure, Fits, Soundings
@@ -55,7 +56,7 @@ def with_options(document: Any, options: dict[str, str]) -> Any:
         return document
     fields: dict[str, Any] = dict(options)
     for name, text in options.items():
-        if name in document:
+        if not is_unset(document.get(name, [])):
             raise RefusalError(name, "It is in both the body and the query. Give it once.")
         with suppress(ValueError):
             fields[name] = text if name == "name" else from_json(text)
@@ -67,7 +68,7 @@ def without_lateral(document: Any) -> Any:
     if not isinstance(document, dict):
         return document
     for name in _OF_SURVEYS:
-        if document.get(name, False) is not False:
+        if (given := document.get(name, False)) is not False and not is_unset(given):
             raise RefusalError(name, f"This is one sounding, and {NEED}. Give `soundings`, or leave it out.")
     return {name: value for name, value in document.items() if name not in _OF_SURVEYS}
 
@@ -79,7 +80,7 @@ def validate_each(schema: type[BaseModel], many: Soundings) -> list[BaseModel | 
     requests: list[BaseModel | Failure] = []
     for own in many.soundings:
         checkpoint()
-        body = shared | own if isinstance(own, dict) else own
+        body = shared | without_unset(schema, own) if isinstance(own, dict) else own
         try:
             requests.append(validate(schema, body))
         except InvalidRequestError as error:

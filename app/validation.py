@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails, from_json
 
 from app.json_encoding import as_utf8
+from schemas import matlab
 from schemas.base import RefusalError
 from schemas.limits import MAX_JSON_CONTAINERS, MAX_JSON_DEPTH
 from schemas.problem import Fault
@@ -80,8 +81,17 @@ def validate(schema: type[Request], document: Any, strict: bool | None = None) -
     try:
         return schema.model_validate(document, strict=strict)
     except ValidationError as error:
-        found = error.errors(include_url=False, include_input=False)[:_MAX_FAULTS]
-        raise InvalidRequestError([_fault(schema, document, each) for each in found]) from None
+        found = _errors(error)
+    if strict is not False and (restored := matlab.restore(schema, document)) is not document:
+        try:
+            return schema.model_validate(document := restored, strict=strict)
+        except ValidationError as error:
+            found = _errors(error)
+    raise InvalidRequestError([_fault(schema, document, each) for each in found])
+
+
+def _errors(error: ValidationError) -> list[ErrorDetails]:
+    return error.errors(include_url=False, include_input=False)[:_MAX_FAULTS]
 
 
 def _fault(schema: type[BaseModel], document: Any, error: ErrorDetails) -> Fault:

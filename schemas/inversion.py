@@ -25,7 +25,8 @@ Error = Annotated[Number, Field(ge=0, le=1e100)]
 Errors = Annotated[
     Annotated[Error, Tag("<one>")]
     | Annotated[Floats, Rows(Error, MAX_FITTED_READINGS, MAX_FITTED_READINGS, shared=True), Tag("<each>")],
-    Discriminator(lambda given: "<each>" if isinstance(given, list) else "<one>"),
+    # An empty list is no table of errors. It is refused here, and so read as a field that was left out.
+    Discriminator(lambda given: "<each>" if isinstance(given, list) and given else "<one>"),
 ]
 
 

@@ -39,7 +39,7 @@ def test_every_route_has_an_example_and_every_field_a_description(client):
     document = client.get("/openapi.json").json()
     for operation in OPERATIONS:
         content = document["paths"][operation.path]["post"]["requestBody"]["content"]
-        assert content["text/plain" if isinstance(operation, Reading) else "application/json"]["examples"]
+        assert content["application/octet-stream" if isinstance(operation, Reading) else "application/json"]["examples"]
     schemas = document["components"]["schemas"]
     fields = {
         f"{name}.{field}": about for name in schemas for field, about in schemas[name].get("properties", {}).items()

@@ -88,7 +88,7 @@ class _Schemas:
         if not all(any(_is_within(each, other) for other in wide) for each in narrow):
             return [f"{where} was {_types(before)} and is now {_types(after)}"]
         found = []
-        if self.is_request and old.get("default") is not None and old["default"] != new.get("default"):
+        if self.is_request and _default(old) not in (None, _default(new)):
             found.append(f"{where} has another default")
         # Each old form of a union is held against the new one that is most like it.
         for form in before:
@@ -129,6 +129,10 @@ def forms_of(document, schema):
         return forms_of(document, document["components"]["schemas"][schema["$ref"].rpartition("/")[2]])
     members = schema.get("anyOf") or schema.get("oneOf")
     return [form for each in members for form in forms_of(document, each)] if members else [schema]
+
+
+def _default(schema):
+    return schema.get("x-default", schema.get("default"))
 
 
 def _is_within(narrow, wide):

@@ -144,3 +144,10 @@ def test_examples_changed_towards_their_limits(hasty):
     if failures := failures + hasty.errors():
         pytest.fail("\n\n".join(failures), pytrace=False)
     assert statuses[200] > statuses.total() / 4
+
+
+@pytest.mark.parametrize("operation", [x for x in OPERATIONS if isinstance(x, Reading)], ids=lambda each: each.path)
+def test_a_file_may_still_be_sent_as_text(patient, operation):
+    """The document once offered `text/plain`, and the clients made from it send that."""
+    sent = _sent(operation, next(iter(operation.examples.values())))
+    assert patient.ask("POST", operation.path, headers={"Content-Type": "text/plain"}, **sent).status_code == 200
