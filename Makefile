@@ -19,9 +19,10 @@ test-slow: .venv/with-test
 contract: .venv/with-contract
 	$(BIN)/pytest tests/contract
 
-# Rewrites docs/openapi.json. A change that would break a client needs FORCE=1.
+# Rewrites docs/openapi.json, and the Python client's methods from it. A change that would break a client needs FORCE=1.
 openapi: .venv/with-service
 	$(BIN)/python -m tests.contract.document $(if $(FORCE),--force)
+	$(BIN)/python -m sommerfeld.generate docs/openapi.json
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .

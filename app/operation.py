@@ -8,7 +8,6 @@ from typing import Any, ClassVar, cast, get_type_hints
 from pydantic import BaseModel
 
 from app import soundings
-from app.multipart import boundary_of
 from app.output.formats import Answer, RequestLostError, View
 from app.output.stored import read_back
 from app.uploads import files_of
@@ -22,6 +21,7 @@ from schemas.soundings import Fits, Soundings
 from services.inversion.many import LayerMethod, invert_many
 from services.readers.memory import file_memory
 from services.runtime.memory import Memory
+from sommerfeld.multipart import boundary_of
 
 Query = Sequence[tuple[str, str]]
 Compute = Callable[[], Result]

@@ -2,6 +2,7 @@
 
 import socket
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 
 import uvicorn
@@ -16,7 +17,7 @@ from app.settings import Settings, unknown_variables
 _SWITCH_SECONDS = 0.001
 
 
-def serve(settings: Settings) -> None:
+def serve(settings: Settings, announce: Callable[[int], None] = lambda _port: None) -> None:
     """Until SIGINT or SIGTERM. Requests in progress then get `stop_seconds`, and running jobs go back to the queue."""
     logs.configure(settings)
     for name in unknown_variables():
@@ -37,6 +38,7 @@ def serve(settings: Settings) -> None:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if hasattr(socket, "TCP_USER_TIMEOUT"):
             listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, 1000 * STALL_SECONDS)
+        announce(listener.getsockname()[1])
         uvicorn.Server(config).run([listener])
 
 

@@ -54,6 +54,13 @@ class Settings(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 
+    @classmethod
+    def private(cls, **given: Any) -> Self:
+        """For one user on this computer. The address, origins and cluster of a deployment here play no part."""
+        unset = {name: None for name in cls.model_fields if name.startswith("scheduler") or name == "published_on"}
+        fields: dict[str, Any] = {"host": "127.0.0.1", "port": 0, "cors_origins": [], **unset, **given}
+        return cls(**fields)
+
     @field_validator("api_keys")
     @classmethod
     def _keys_fit_a_header(cls, keys: list[SecretStr]) -> list[SecretStr]:

@@ -8,6 +8,7 @@ import orjson
 from pydantic import BaseModel
 from pydantic_core import from_json
 
+from app.archives import is_archive
 from app.json_encoding import first_character, is_json_object
 from app.output.json_text import to_json
 from app.validation import InvalidRequestError, validate
@@ -29,11 +30,12 @@ _FAILURE = Memory(result=30_000)
 
 def is_file(body: bytes) -> bool:
     """JSON here is an object, and a table has several lines."""
-    return not is_json_object(body) and any(mark in body[:100_000].strip() for mark in (b"\n", b"\r", b"\0"))
+    is_request = is_json_object(body) or is_archive(body)
+    return not is_request and any(mark in body[:100_000].strip() for mark in (b"\n", b"\r", b"\0"))
 
 
 def require_no_flattened_file(body: bytes) -> None:
-    if first_character(body) not in "{[":
+    if first_character(body) not in "{[" and not is_archive(body):
         remedy = "Send a file with curl's --data-binary @FILE, since -d drops its line ends."
         raise RefusalError("body", f"It is neither a JSON object nor a file of several lines. {remedy}")
 

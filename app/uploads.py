@@ -7,11 +7,11 @@ from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
-from app.multipart import boundary_of
 from schemas.base import RefusalError
 from schemas.limits import MAX_FILES
 from schemas.reading import NamedFile
 from services.runtime.work import checkpoint
+from sommerfeld.multipart import boundary_of
 
 _PARSED_AT_ONCE, _LONGEST_NAME = 2**16, 80
 _REMEDY = "Send each file as a part named file, as curl's -F file=@FILE does"

@@ -10,6 +10,7 @@ import orjson
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails, from_json
 
+from app.archives import is_archive, read_archive
 from app.json_encoding import as_utf8
 from schemas import matlab
 from schemas.base import RefusalError
@@ -52,7 +53,11 @@ class InvalidRequestError(Exception):
 
 
 def read_json(body: bytes) -> Any:
-    """A body is JSON, whatever its content type says."""
+    """A body is JSON, or an archive that stands for JSON, whatever its content type says."""
+    return read_archive(body, _parsed) if is_archive(body) else _parsed(body)
+
+
+def _parsed(body: bytes) -> Any:
     objects = body.count(b"{")
     if len(body) > 2 * MAX_JSON_CONTAINERS and body.count(b"[") + objects > MAX_JSON_CONTAINERS:
         raise RefusalError("body", f"It has over {MAX_JSON_CONTAINERS} lists and objects. Split the request.")

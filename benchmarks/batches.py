@@ -8,6 +8,7 @@ from simpeg import maps
 from simpeg.electromagnetics import frequency_domain as fdem
 from simpeg.electromagnetics.static import resistivity as dc
 
+import sommerfeld
 from benchmarks.harness import encoded, numbers, race, report, service
 
 MODELS, PEER_MODELS = 2000, 200
@@ -79,6 +80,18 @@ def _beside_peer(method, name, result, peer, target):
     report("peak memory of the service", memory, "MB", at_most=1000)
 
 
+def _through_the_client():
+    """From NumPy to xarray, with the client's own private service."""
+    inputs = [earths(MODELS, seed) for seed in range(41)]
+    with sommerfeld.connect() as client:
+        ours, theirs = race(
+            (lambda models: client.resistivity.batch(request("resistivity", models)), inputs),
+            (simpeg_sounding(), [models[:PEER_MODELS] for models in inputs[:21]]),
+        )
+    report("resistivity: through the Python client, from NumPy to xarray", 1e3 * ours, "ms")
+    report("speed over SimPEG", theirs * MODELS / PEER_MODELS / ours, "times", at_least=12)
+
+
 def _simpeg_simulations():
     """Each maps the resistivities and then the thicknesses. With each comes what turns its data into ours."""
     wires = maps.Wires(("rho", 30), ("thickness", 29))
@@ -120,4 +133,5 @@ def run():
     warnings.simplefilter("ignore")
     _beside_peer("loops", "empymod", "secondary", by_empymod, 25)
     _beside_peer("resistivity", "SimPEG", "apparent_resistivity", simpeg_sounding(), 15)
+    _through_the_client()
     _jacobians()

@@ -3,8 +3,11 @@
 The modules of the commands import the rest only as they run, so that `--help` answers at once.
 """
 
+from typing import Annotated
+
 import typer
 
+import sommerfeld
 from app import methods
 from app.cli import declared, exits, filters, run, serve
 
@@ -18,6 +21,23 @@ cli = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+
+
+def _show_version(is_wanted: bool) -> None:
+    if is_wanted:
+        typer.echo(f"sommerfeld {sommerfeld.__version__}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """The options that come before a command."""
+
+
 _GROUPS = {
     "invert": typer.Typer(name="invert", no_args_is_help=True, help="Find the layers that fit a field file."),
     "read": typer.Typer(name="read", no_args_is_help=True, help="Show how a field file is read, without inverting it."),

@@ -12,7 +12,7 @@ from typing import Any
 import typer
 
 from app.cli import exits
-from app.cli.exits import CommandError, Exit
+from app.cli.exits import FAILURES, Exit, as_command_error
 
 
 def command(group: typer.Typer, name: str | None = None) -> Callable[[Callable[..., None]], None]:
@@ -53,9 +53,10 @@ def _ending_plainly() -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         raise typer.Exit(Exit.INTERRUPTED) from None
-    except CommandError as error:
+    except FAILURES as failure:
         from app.cli import terminal
 
+        error = as_command_error(failure)
         for line in error.lines:
             terminal.complain(line)
         raise typer.Exit(error.code) from None

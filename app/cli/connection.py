@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Protocol
 
-from app.cli.api import Api, client_for
 from app.cli.exits import CommandError, Exit
 from app.cli.flags import Address
-from app.cli.remote import Remote
-from app.cli.request import Fetch, Request
+from app.cli.remote import Remote, Terminal
+from sommerfeld.api import client_for
+from sommerfeld.formats import Fetch
+from sommerfeld.request import Request
 
 
 class Service(Protocol):
@@ -24,8 +25,8 @@ class Service(Protocol):
 @contextmanager
 def connect(address: Address) -> Iterator[Service]:
     if address.url is not None:
-        with client_for(address.url, address.api_key) as client:
-            yield Remote(Api(client))
+        with client_for(address.url, address.api_key, Terminal()) as client:
+            yield Remote(client)
         return
     try:
         from app.cli.local import Local

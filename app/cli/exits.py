@@ -1,7 +1,8 @@
 """The ways in which a command ends."""
 
 from enum import IntEnum
-from typing import Any
+
+from sommerfeld.errors import ArgumentError, RefusedError, SommerfeldError
 
 
 class Exit(IntEnum):
@@ -39,15 +40,12 @@ class CommandError(Exception):
         self.code, self.lines = code, lines
 
 
-class RefusedError(CommandError):
-    """The service's refusal, as fields and messages in the API's own words."""
+FAILURES = (CommandError, SommerfeldError)
 
-    def __init__(self, faults: list[tuple[str, str]]) -> None:
-        super().__init__(Exit.REFUSED, *(f"{field}: {message}" if field else message for field, message in faults))
-        self.faults = faults
 
-    @staticmethod
-    def of(problem: dict[str, Any]) -> "RefusedError":
-        """From a problem document."""
-        faults = [(each["field"], each["message"]) for each in problem["errors"]]
-        return RefusedError(faults or [("", problem["detail"])])
+def as_command_error(error: CommandError | SommerfeldError) -> CommandError:
+    if isinstance(error, CommandError):
+        return error
+    if isinstance(error, RefusedError):
+        return CommandError(Exit.REFUSED, *map(str, (RefusedError([fault]) for fault in error.faults)))
+    return CommandError(Exit.USAGE if isinstance(error, ArgumentError) else Exit.SERVICE, str(error))

@@ -14,10 +14,11 @@ from app.cli.catalogue import Route
 from app.cli.exits import CommandError, Exit
 from app.cli.flags import Wanted
 from app.json_encoding import is_json_object
+from sommerfeld.formats import format_of, suffix_of
+from sommerfeld.multipart import form
 
 STDIN = Path("-")
-# Any other format has its own name as suffix.
-_SUFFIXES = {"layers": ".layers.csv", "chart": ".chart.json", "libdlf": ".txt", "netcdf": ".nc"}
+
 _PICTURES = ("png", "svg")
 _BINARY = ("png", "npz", "netcdf", "gpkg", "vtk")
 
@@ -42,8 +43,6 @@ def as_body(paths: Sequence[Path]) -> bytes:
     """One file as it stands, several as a multipart form, and none as an empty request."""
     if len(paths) < 2:
         return read(paths[0]) if paths else b"{}"
-    import httpx
-
     parts = []
     for index, path in enumerate(paths):
         if any(path.resolve() == earlier.resolve() for earlier in paths[:index]):
@@ -51,8 +50,8 @@ def as_body(paths: Sequence[Path]) -> bytes:
         # A TEM system may stand beside its survey's table.
         if is_json_object(content := read(path)) and b'"transmitter"' not in content:
             raise CommandError(Exit.USAGE, f"{name_of(path)}: It is a JSON request. Give it alone.")
-        parts.append(("file", (os.fsencode(path.name).decode(errors="replace"), content)))
-    return httpx.Request("POST", "/", files=parts).read()
+        parts.append((path.name, content))
+    return form(parts)
 
 
 def targets(wanted: Wanted) -> list[Path]:
@@ -96,14 +95,11 @@ def formats_of(wanted: Wanted, route: Route) -> dict[Path, str]:
     if wanted.format is not None and wanted.format not in route.formats:
         remedy = f"Give one of {', '.join(route.formats)}."
         raise CommandError(Exit.USAGE, f"--format {wanted.format}: {route.name} has no such format. {remedy}")
-    offered = {_SUFFIXES.get(name, f".{name}"): name for name in route.formats}
-    formats = {}
-    for path in targets(wanted):
-        suffix = max(filter(path.name.lower().endswith, [*offered, *_SUFFIXES.values()]), key=len, default="")
-        if suffix not in offered:
-            remedy = f"End the name in one of {', '.join(offered)}."
+    formats = {path: format_of(path.name) for path in targets(wanted)}
+    for path, name in formats.items():
+        if name not in route.formats or not path.name.lower().endswith(suffix_of(name)):
+            remedy = f"End the name in one of {', '.join(map(suffix_of, route.formats))}."
             raise CommandError(Exit.USAGE, f"{path}: {route.name} has no format with this suffix. {remedy}")
-        formats[path] = offered[suffix]
     return formats
 
 

@@ -13,8 +13,7 @@ from pydantic import ValidationError
 
 from app import problems
 from app.cli import terminal
-from app.cli.exits import CommandError, Exit, RefusedError
-from app.cli.request import Fetch, Request
+from app.cli.exits import CommandError, Exit
 from app.main import create_app
 from app.operations import BY_PATH, LOOKUPS
 from app.output.formats import Answer
@@ -22,11 +21,13 @@ from app.serving.admission import Admission
 from app.settings import Settings, faults
 from services.runtime import processes, startup
 from services.runtime.work import Work
+from sommerfeld.errors import RefusedError
+from sommerfeld.formats import Fetch
+from sommerfeld.private import COMPILING, COMPILING_SECONDS
+from sommerfeld.request import Request
 
 Outcome = TypeVar("Outcome")
 
-# Cached kernels load well within this.
-_COMPILING_SECONDS = 5
 _POLL_SECONDS = 0.1
 _NO_START = "The service cannot start here"
 
@@ -35,9 +36,8 @@ class Local:
     """The limits of a job hold here. The keys, jobs and cluster of a deployment on this machine play no part."""
 
     def __init__(self) -> None:
-        cluster: dict[str, Any] = {name: None for name in Settings.model_fields if name.startswith("scheduler")}
         try:
-            self._settings = Settings(host="127.0.0.1", port=0, api_keys=[], cors_origins=[], **cluster)
+            self._settings = Settings.private(api_keys=[])
         except ValidationError as error:
             raise CommandError(Exit.USAGE, *faults(error)) from None
         self._admission = Admission(self._settings)
@@ -75,8 +75,7 @@ def _formats_of(answer: Answer) -> Fetch:
 
 
 def _load() -> None:
-    slow = "Waiting for the kernels. A first start compiles them, which can take a minute or two."
-    note = threading.Timer(_COMPILING_SECONDS, terminal.note, [slow])
+    note = threading.Timer(COMPILING_SECONDS, terminal.note, [COMPILING])
     note.start()
     try:
         _in_thread("Starting", startup.load, _NO_START)

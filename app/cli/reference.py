@@ -34,7 +34,7 @@ def show_example(route: Route, number: int) -> None:
     if not 1 <= number <= len(examples):
         raise CommandError(Exit.USAGE, f"NUMBER: The examples of {route.name} run from 1 to {len(examples)}.")
     title, example = examples[number - 1]
-    terminal.show(*(example if isinstance(example, str) else _json_text(example)).splitlines())
+    terminal.show_raw(example.encode() if isinstance(example, str) else f"{_json_text(example)}\n".encode())
     terminal.note(f"Example {number} of {len(examples)}. {title}.")
     given = {name: each["examples"][title] for name, each in route.options.items() if title in each.get("examples", {})}
     if given:

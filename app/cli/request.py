@@ -1,27 +1,12 @@
 """A file, flags and `--set` into a request."""
 
 import json
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from typing import Any
 
 from app.cli.exits import CommandError, Exit
 from app.json_encoding import is_json_object
-from app.multipart import boundary_of
-
-Fetch = Callable[[str], bytes]
-"""A result, by the name of a format."""
-
-
-@dataclass(frozen=True)
-class Request:
-    body: bytes
-    query: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def headers(self) -> dict[str, str]:
-        boundary = boundary_of(self.body)
-        return {"Content-Type": f'multipart/form-data; boundary="{boundary.decode("latin-1")}"'} if boundary else {}
+from sommerfeld.request import Request
 
 
 def read_changes(flags: dict[str, Any], settings: Iterable[str]) -> dict[str, str]:

@@ -10,12 +10,15 @@ import orjson
 from app.cli import catalogue, files, report, terminal
 from app.cli.catalogue import Json, Route
 from app.cli.connection import Service, connect
-from app.cli.exits import CommandError, Exit, RefusedError
+from app.cli.exits import FAILURES, CommandError, Exit, as_command_error
 from app.cli.flags import Address, Wanted
-from app.cli.request import Fetch, Request, build, read_changes, read_object
+from app.cli.request import build, read_changes, read_object
 from app.cli.wording import Wording
 from app.flags import FollowUp, RequestFlags
 from app.json_encoding import is_json_object
+from sommerfeld.errors import RefusedError
+from sommerfeld.formats import Fetch
+from sommerfeld.request import Request
 
 
 def compute(
@@ -110,15 +113,15 @@ def _deliver(route: Route, result: Json, fetch: Fetch, formats: dict[Path, str],
         try:
             files.write(path, fetch(name))
             terminal.note(f"Saved {path}")
-        except CommandError as error:
-            errors.append(error)
+        except FAILURES as error:
+            errors.append(as_command_error(error))
     try:
         if wanted.shows_tables:
             report.show(route, result, fetch, wanted.all_rows)
         elif wanted.format is not None:
             terminal.show_raw(fetch(wanted.format))
-    except CommandError as error:
-        errors.append(error)
+    except FAILURES as error:
+        errors.append(as_command_error(error))
     if errors:
         raise CommandError(errors[0].code, *(line for error in errors for line in error.lines))
 

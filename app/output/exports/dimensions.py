@@ -15,6 +15,10 @@ _DATA = {
     "excluded exclude": "exclusion",
     "observed predicted": "reading",
     "calibration.*": "coil",
+    "*system.times *system.gates.*": "gate",
+    "*system.waveform.times *system.waveform.currents": "waveform_point",
+    "*system.transmitter.points": "corner xy",
+    "*system.receiver.offset": "xy",
 }
 
 

@@ -4,7 +4,6 @@ import pytest
 from typer.testing import CliRunner
 
 from app.cli import catalogue, cli
-from app.cli.api import Api
 from app.cli.remote import Remote
 from tests.app.cli.support import KEY
 from tests.processes import served
@@ -47,7 +46,7 @@ def here(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def known(service):
-    return catalogue.fetch(Remote(Api(service.client)))
+    return catalogue.fetch(Remote(service.client))
 
 
 @pytest.fixture

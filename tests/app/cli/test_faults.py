@@ -9,9 +9,10 @@ from contextlib import nullcontext
 import httpx
 import pytest
 
-from app.cli import api, files
+from app.cli import files
 from app.cli.exits import MEANINGS
 from app.cli.remote import Remote
+from sommerfeld import api
 from tests.app.cli.support import EXAMPLES, KEY, SHEET, SOUNDING, jobs_in, tables_in
 from tests.processes import free_port
 
@@ -118,7 +119,7 @@ def test_a_file_is_replaced_through_its_link_and_keeps_its_mode(tmp_path):
 
 
 def test_a_service_with_no_store_for_jobs_gets_plain_requests(here, start, tmp_path, monkeypatch):
-    storeless = Remote(api.Api(start(data_dir=tmp_path / "in.json")))
+    storeless = Remote(start(data_dir=tmp_path / "in.json"))
     monkeypatch.setattr("app.cli.session.connect", lambda _: nullcontext(storeless))
     ran = here(*FORWARD.split(), "-o", "out.json")
     assert (ran.exit_code, "takes no jobs" in ran.stderr, len(tables_in(ran.stdout))) == (0, True, 1)
@@ -141,7 +142,7 @@ def meddle(service, monkeypatch):
             return answer(request) or service.client.send(request)
 
         client = httpx.Client(base_url=service.url, headers={"X-API-Key": KEY}, transport=httpx.MockTransport(handle))
-        monkeypatch.setattr("app.cli.session.connect", lambda _: nullcontext(Remote(api.Api(client))))
+        monkeypatch.setattr("app.cli.session.connect", lambda _: nullcontext(Remote(client)))
         monkeypatch.setattr(api, "time", Clock)
         return slept
 

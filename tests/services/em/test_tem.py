@@ -206,9 +206,9 @@ def test_warnings(times, resistivity, expected):
 @pytest.mark.parametrize(
     ("change", "field", "words"),
     [
-        ({"times": [1e-3, 1e-4]}, "system.times.1", "rising"),
+        ({"times": [1e-3, 1e-4]}, "system.times", "At index 1"),
         ({"waveform": PULSE | {"base_frequency": 250}}, "system.waveform.base_frequency", "half period"),
-        ({"times": None, "gates": {"start": [1e-4], "end": [9e-5]}}, "system.gates.end.0", "ends before"),
+        ({"times": None, "gates": {"start": [1e-4], "end": [9e-5]}}, "system.gates.end", "ends before"),
         ({"transmitter": SQUARE | {"points": [[0, 0], [9, 9], [9, 0], [0, 9]]}}, "system.transmitter.points", "cross"),
         ({"receiver": {"offset": [20, 3]}}, "system.receiver.offset", "wire"),
         ({"transmitter": SQUARE | {"pitch": 5}}, "system.transmitter.height", "underground"),

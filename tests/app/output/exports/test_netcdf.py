@@ -58,7 +58,7 @@ def test_every_computed_array_is_there_with_its_error_and_named_dimensions(case,
             assert any(holds(own, numbers(array)) and holds(error, array["error"]) for own, error in pairs)
     for name, array in document.items():
         if isinstance(array, dict) and computed_arrays(array) == [array] and np.size(array["error"]):
-            assert_array_equal(dataset[name].values, numbers(array), strict=True)
+            assert_array_equal(np.atleast_1d(dataset[name].values), numbers(array), strict=True)
 
 
 @pytest.mark.parametrize("path", ["/v1/filters", "/v1/filters/gupt_47_1997"])

@@ -1,4 +1,4 @@
-"""Requests to a service at a URL, with every failure as a `CommandError`."""
+"""Requests to a service at a URL, with every failure as a `SommerfeldError`."""
 
 import re
 import time
@@ -7,18 +7,17 @@ from typing import Any
 import httpx
 import orjson
 
-from app.cli import terminal
-from app.cli.exits import CommandError, Exit, RefusedError
+from sommerfeld.caller import Caller
+from sommerfeld.errors import ArgumentError, RefusedError, ServiceError, SommerfeldError
 
 PATIENCE_SECONDS = 180
 # A plain request sends nothing until it has its whole answer.
-_TIMEOUT = httpx.Timeout(900, connect=10)
-_CHECK_THE_URL = "Check --url or SOMMERFELD_URL"
+TIMEOUT = httpx.Timeout(900, connect=10)
 
 
 class Api:
-    def __init__(self, client: httpx.Client) -> None:
-        self._client = client
+    def __init__(self, client: httpx.Client, caller: Caller) -> None:
+        self._client, self.caller = client, caller
         self.name = f"The service at {str(client.base_url.copy_with(userinfo=b'')).rstrip('/')}"
 
     def send(self, method: str, path: str, through_restart: bool = False, **parts: Any) -> httpx.Response:
@@ -30,24 +29,26 @@ class Api:
                 wait, why = _retry_after(response), f"{self.name} is busy"
                 if wait is None or time.monotonic() + wait > deadline:
                     return response
-            except CommandError:
-                if not through_restart or time.monotonic() > deadline:
+            except ServiceError:
+                if not through_restart or self._client.is_closed or time.monotonic() > deadline:
                     raise
                 wait, why = 1, f"{self.name} does not answer"
             if not has_said:
-                terminal.note(f"{why}. Trying again for up to {PATIENCE_SECONDS} s.")
+                self.caller.note(f"{why}. Trying again for up to {PATIENCE_SECONDS} s.")
                 has_said = True
             time.sleep(wait)
 
     def send_once(self, method: str, path: str, **parts: Any) -> httpx.Response:
+        if self._client.is_closed:
+            raise ServiceError("The connection is closed. Ask before the `with` block ends, or connect again.")
         try:
             return self._client.request(method, path, **parts)
         except (httpx.InvalidURL, UnicodeError) as error:
-            raise CommandError(Exit.USAGE, f"The arguments do not fit in a URL: {error}.") from None
+            raise ArgumentError(f"The arguments do not fit in a URL: {error}.") from None
         except httpx.HTTPError as error:
             cause = str(error).rstrip(".") or type(error).__name__
-            remedy = f"{_CHECK_THE_URL}, or give neither to compute in this process."
-            raise CommandError(Exit.SERVICE, f"{self.name} cannot be reached: {cause}. {remedy}") from None
+            remedy = f"Check {self.caller.url}, or give neither to {self.caller.without_url}."
+            raise ServiceError(f"{self.name} cannot be reached: {cause}. {remedy}") from None
 
     def content(self, response: httpx.Response) -> bytes:
         if response.is_success:
@@ -56,7 +57,7 @@ class Api:
             raise self.failure(self.parse(response.content, "status", "detail", "errors"))
         moved = f", and points to {response.headers['location']}" if response.has_redirect_location else ""
         answer = f"{response.status_code} {response.reason_phrase}{moved}"
-        raise CommandError(Exit.SERVICE, f"{self.name} answers {answer}. {_CHECK_THE_URL}.")
+        raise ServiceError(f"{self.name} answers {answer}. Check {self.caller.url}.")
 
     def parse(self, content: bytes, *fields: str) -> dict[str, Any]:
         try:
@@ -67,36 +68,36 @@ class Api:
             raise self.stranger()
         return document
 
-    def stranger(self) -> CommandError:
-        return CommandError(Exit.SERVICE, f"{self.name} does not answer as Sommerfeld does. {_CHECK_THE_URL}.")
+    def stranger(self) -> ServiceError:
+        return ServiceError(f"{self.name} does not answer as Sommerfeld does. Check {self.caller.url}.")
 
-    def failure(self, problem: dict[str, Any]) -> CommandError:
+    def failure(self, problem: dict[str, Any]) -> SommerfeldError:
         if problem["status"] == httpx.codes.UNAUTHORIZED:
             cause = "does not know this key" if "X-API-Key" in self._client.headers else "needs a key"
-            return CommandError(Exit.SERVICE, f"{self.name} {cause}. Give one as --api-key or SOMMERFELD_API_KEY.")
+            return ServiceError(f"{self.name} {cause}. Give one as {self.caller.key}.")
         if problem["status"] >= httpx.codes.INTERNAL_SERVER_ERROR:
-            return CommandError(Exit.SERVICE, problem["detail"])
+            return ServiceError(problem["detail"])
         return RefusedError.of(problem)
 
 
-def client_for(address: str, key: str | None) -> httpx.Client:
-    url = _checked(address)
+def client_for(address: str, key: str | None, caller: Caller) -> httpx.Client:
+    url = _checked(address, caller)
     if key and not re.fullmatch("[!-~]+", key):
-        raise CommandError(Exit.USAGE, "--api-key: A key has only ASCII letters, digits and punctuation. Check it.")
+        raise ArgumentError(f"{caller.key}: A key has only ASCII letters, digits and punctuation. Check it.")
     try:
-        return httpx.Client(base_url=url, headers={"X-API-Key": key} if key else {}, timeout=_TIMEOUT)
+        return httpx.Client(base_url=url, headers={"X-API-Key": key} if key else {}, timeout=TIMEOUT)
     except (ImportError, OSError, ValueError, httpx.InvalidURL) as error:
-        raise CommandError(Exit.USAGE, f"Check the *_PROXY and SSL_CERT_* variables: {error}") from None
+        raise ArgumentError(f"Check the *_PROXY and SSL_CERT_* variables: {error}") from None
 
 
-def _checked(given: str) -> httpx.URL:
+def _checked(given: str, caller: Caller) -> httpx.URL:
     try:
         url = httpx.URL(given)
         if url.scheme in ("http", "https") and url.host and 0 <= (url.port or 0) < 2**16 and not url.query:
             return url
     except (httpx.InvalidURL, UnicodeError):
         pass
-    raise CommandError(Exit.USAGE, "--url or SOMMERFELD_URL: It is not a URL. Give one such as http://127.0.0.1:8000.")
+    raise ArgumentError(f"{caller.url}: It is not a URL. Give one such as http://127.0.0.1:8000.")
 
 
 def _retry_after(response: httpx.Response) -> float | None:
