@@ -19,7 +19,7 @@ from sommerfeld.errors import ServiceError
 # Cached kernels load well within this.
 COMPILING_SECONDS = 6
 _POLL_SECONDS, _STOP_SECONDS = 0.05, 10
-COMPILING = "Waiting for the kernels. A first start compiles them, which can take a minute or two."
+COMPILING = "Waiting for the kernels. A first start compiles them, and later ones load them."
 
 
 @contextmanager

@@ -51,7 +51,7 @@ def test_every_operation_has_an_example_that_runs_as_printed(command, operation)
     if not isinstance(operation, Reading):
         assert json.loads(example.stdout) == first
     options = shlex.split(example.stderr.partition("It goes with")[2])
-    ran = command("run", name, "-", *options, stdin=example.stdout)
+    ran = command("run", name, "-", *options, stdin=example.stdout_bytes)
     assert ran.exit_code == 0, ran.stderr
     assert all(cells for table in tables_in(ran.stdout) for cells in table.values())
     assert tables_in(ran.stdout)
