@@ -4,6 +4,7 @@ import { examplesOf, fieldOf } from "./api/spec.js";
 import { fill, html, withCode } from "./dom.js";
 import { FieldFile } from "./forms/file.js";
 import { Form } from "./forms/form.js";
+import { labelAmong } from "./forms/labels.js";
 import { setAt } from "./forms/paths.js";
 import { RawRequest } from "./forms/raw.js";
 import { TIED } from "./methods/shared.js";
@@ -124,7 +125,7 @@ export class Inputs {
    * @param {string} path
    */
   labelOf(path) {
-    return this.#form.labelOf(path) ?? this.file?.options.labelOf(path);
+    return labelAmong([this.#form, this.file?.options], path);
   }
 
   /**
@@ -136,7 +137,7 @@ export class Inputs {
     const isOfReading = this.file?.isOpen && !this.file.reading;
     const forms = isOfReading ? [this.file?.options, this.#form] : [this.#form, this.file?.options];
     /** @type {Labels} */
-    const labelOf = (path) => forms[0]?.labelOf(path) ?? forms[1]?.labelOf(path);
+    const labelOf = (path) => labelAmong(forms, path);
     const text = (field === "body" ? "" : `${nameOfField(field, labelOf)}: `) + reworded(message, labelOf);
     const place = forms[0]?.showFault(field, text) ?? forms[1]?.showFault(field, text);
     const isOfFile = field === "body" ? isOfReading && !this.#raw.mistake : this.#fromFile.includes(field.split(".")[0]);
@@ -152,7 +153,7 @@ export class Inputs {
     /** @type {(form: Form | undefined, warnings: Notice[]) => Message[]} */
     const show = (form, warnings) =>
       distinct(warnings).map((warning) => {
-        const message = reworded(warning.message, (path) => form?.labelOf(path) ?? this.labelOf(path));
+        const message = reworded(warning.message, (path) => labelAmong([form, this.#form, this.file?.options], path));
         return { code: warning.code, message, place: form?.showWarning(warning, message) };
       });
     return [...show(this.file?.options, this.file?.reading?.warnings ?? []), ...show(this.#form, ofResult)];

@@ -7,6 +7,13 @@ const QUOTED = /((?<!\w)'[^']*'(?!\w)|(?<!\w)"[^"]*"(?![\w:]))/;
 const MENTION = /`([\w.]+)`|(?<![\w./`-])([a-z]\w*(?:\.\w+)*)(?![\w/`-])(=?)/g;
 // A word such as "height" is a field only where it is asked for.
 const ASKING = /\b(?:give|check|leave out) (?:[^.]* (?:and|or) )?$/i;
+// Fields of a result, as the charts call them.
+const RESULTS = new Map([
+  ["chi_squared", "χ²"],
+  ["transmission_loss", "transmission loss"],
+  ["bottom_loss", "bottom loss"],
+  ["residual_phase", "phase less the direct path's"],
+]);
 const INDICES = /\d+(?:(?:, | and )\d+)*/.source;
 /** @type {[before: RegExp, after: string][]} */
 const COUNTED = [
@@ -42,10 +49,9 @@ export const nameOfField = (path, labelOf) =>
 function withLabels(text, labelOf) {
   return text.replace(MENTION, (whole, ticked, word, equals, place) => {
     const path = ticked ?? word;
-    if (path === "chi_squared") return "χ²";
     if (!(ticked || equals || /[._]/.test(path) || ASKING.test(text.slice(0, place)))) return whole;
     const label = labelOf(path);
-    return label ? `“${label}”${equals ? " as " : ""}` : (inWords(path) ?? whole);
+    return label ? `“${label}”${equals ? " as " : ""}` : (RESULTS.get(path) ?? inWords(path) ?? whole);
   });
 }
 

@@ -174,9 +174,9 @@ export class Form {
     }
   }
 
-  /** @param {string} path */
-  labelOf(path) {
-    return labelAmong(this.#controls, path);
+  /** @returns {readonly Control[]} */
+  get controls() {
+    return this.#controls;
   }
 
   /**
@@ -214,7 +214,7 @@ export class Form {
    */
   #note({ path, input, slot }, kind, text) {
     slot.append(html("p", { class: kind }, withCode(text)));
-    return { input, label: nameOfField(path, (each) => this.labelOf(each)) };
+    return { input, label: nameOfField(path, (each) => labelAmong([this], each)) };
   }
 
   /** @param {Section} section */

@@ -2,7 +2,7 @@
 
 import { isWithin } from "./paths.js";
 
-/** @import { Control } from "./form.js" */
+/** @import { Control, Form } from "./form.js" */
 
 // The parts of a range, which a message never names alone.
 const OF_RANGE = /\.(start|stop|count|spacing)$/;
@@ -30,13 +30,15 @@ function labelOfControl({ path, input, isGroup }) {
 }
 
 /**
- * That of the input at a path. A message may name a field by its last part alone, or name what holds one input.
- * @type {(controls: Control[], path: string) => string | undefined}
+ * That of the input at a path, in the first form that has one. Failing that, a message may name a field by its last
+ * part alone, or name what holds one input.
+ * @type {(forms: (Form | undefined)[], path: string) => string | undefined}
  */
-export function labelAmong(controls, path) {
+export function labelAmong(forms, path) {
+  const controls = forms.flatMap((form) => form?.controls ?? []);
   const own = controls.filter((each) => each.path === path);
   const ending = controls.filter((each) => each.path.endsWith(`.${path}`) && !OF_RANGE.test(each.path));
   const inner = controls.filter((each) => isWithin(each.path, path));
-  const control = own.at(-1) ?? [ending, inner].find((found) => found.length === 1)?.[0];
+  const control = own.find((each) => !each.isGroup) ?? own[0] ?? [ending, inner].find((found) => found.length === 1)?.[0];
   return control && labelOfControl(control);
 }

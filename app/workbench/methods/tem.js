@@ -13,14 +13,16 @@ const SQUARE = [[-20, -20], [20, -20], [20, 20], [-20, 20]];
 /** @param {string} path */
 function transmitter(path) {
   const height = number(`${path}.height`, "Height (m)");
+  // It fills its row, or the receiver's inputs would move up beside it.
+  const alone = { ...height, wide: true };
   return byType(path, "Transmitter", {
     circle: { label: "Circular loop", start: { radius: 20 }, fields: [number(`${path}.radius`, "Radius (m)"), height] },
     polygon: {
       label: "Square or polygonal loop",
       start: { points: SQUARE },
-      fields: [json(`${path}.points`, "Corners, as [[x, y], …] (m)"), height],
+      fields: [json(`${path}.points`, "Corners, as [[x, y], …] (m)"), alone],
     },
-    dipole: { label: "Dipole", start: { height: 30 }, fields: [height] },
+    dipole: { label: "Dipole", start: { height: 30 }, fields: [alone] },
   });
 }
 
@@ -32,7 +34,7 @@ function receiver(path) {
   const coil = [
     list(`${path}.offset`, "Its x, y (m)", { wide: false }),
     number(`${path}.height`, "Its height (m)", { blank: "the same" }),
-    choice(`${path}.component`, "Component"),
+    choice(`${path}.component`, "Component", { wide: true }),
   ];
   /** @param {unknown} body */
   const isCoincident = (body) => valueAt(body, path) === "coincident";

@@ -27,8 +27,11 @@ export function faultsBanner(faults, retry) {
 /** @type {(warnings: Message[], label: string) => Child} */
 export function warningsList(warnings, label) {
   /** @param {Message} warning */
-  const entry = ({ code, message }) =>
-    html("li", { class: "warning" }, html("strong", {}, code?.replaceAll("_", " ")), withCode(message));
+  const entry = ({ code = "", message }) => {
+    const title = code.replaceAll("_", " ");
+    const heading = !message.toLowerCase().startsWith(title) && html("strong", {}, title);
+    return html("li", { class: "warning" }, heading, withCode(message));
+  };
   const beside = pointers("See the warning beside ", warnings);
   const entries = [warnings.filter(({ place }) => !place).map(entry), beside && html("li", { class: "warning" }, beside)];
   return warnings.length > 0 && html("ul", { class: "warnings", "aria-label": label }, entries);

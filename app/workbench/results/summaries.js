@@ -191,7 +191,7 @@ export function readingSummary({ columns, conventions }) {
   });
   const label = "How the file was read";
   const taken = conventions?.map(({ file, format, normalisation, time_zero }) =>
-    html("p", {}, `${file ? `${file}: ` : ""}${format}. Normalisation: ${normalisation} Time zero: ${time_zero}`),
+    html("p", {}, `${file ? `${file}: ` : ""}${format}. Normalisation: ${normalisation}. Time zero: ${time_zero}.`),
   );
   return [html("h2", {}, label), taken, table(label, ["Column", "Header", "Read as", "Unit", "Note"], rows)];
 }
