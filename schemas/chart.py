@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from schemas.base import Schema
-from schemas.results import Notice
+from schemas.results import Misfit, Notice
 
 Points = list[float | None]
 
@@ -30,6 +30,7 @@ class Curve(Schema):
     low: Points | None = Field(None, description="The lower edge of its band or, for points, of its error bars.")
     high: Points | None = Field(None, description="The upper edge.")
     band: Literal["x", "y"] = Field("y", description="The axis of `low` and `high`.")
+    readings: list[int] | None = Field(None, description="For data: each point's index, as `exclude` takes it.")
 
 
 class Marks(Schema):
@@ -91,4 +92,5 @@ class Chart(Schema):
     panels: list[Panel] = Field(description="In reading order.")
     columns: int = Field(1, description="How many panels stand side by side.")
     choices: list[Choice] | None = Field(None, description="For a survey: the ways to its other pictures.")
+    misfit: Misfit | None = Field(None, description="For one sounding's fit: that of the curves which are drawn.")
     warnings: list[Notice] = Field([], description="The result's own.")

@@ -50,13 +50,13 @@ class FreeLayer(LayerLimits, Material):
 
 def _layers_form(given: Any) -> str | None:
     if isinstance(given, str):
-        return "<word>" if given in ("auto", "smooth") else None
+        return "<word>" if given in ("auto", "smooth", "fixed") else None
     return "<list>" if isinstance(given, list) else "<count>"
 
 
 Layers = Annotated[
     Annotated[int, Field(strict=True, ge=1, le=MAX_FITTED_LAYERS), Tag("<count>")]
-    | Annotated[Literal["auto", "smooth"], Tag("<word>")]
+    | Annotated[Literal["auto", "smooth", "fixed"], Tag("<word>")]
     | Annotated[list[FreeLayer], Field(min_length=1, max_length=MAX_FITTED_LAYERS), Tag("<list>")],
     Discriminator(
         _layers_form,

@@ -10,7 +10,7 @@ from schemas.csem import Component, CsemGeometry, Fields, Receivers
 from schemas.data import Data, one_for_each
 from schemas.earth import Above, Earth, Layer, Material
 from schemas.fitting import FitResult, Interval, Name, Seed
-from schemas.free_layers import LayerLimits, Layers
+from schemas.free_layers import FreeLayer, LayerLimits, Layers
 from schemas.limits import MAX_FITTED_COILS, MAX_FITTED_LAYERS, MAX_FITTED_READINGS
 from schemas.loops import Coils
 from schemas.numbers import Coordinate, Floats, Frequencies, Number, Numbers, Rows
@@ -49,7 +49,8 @@ class Inversion(Schema):
     layers: Layers = Field(
         "auto",
         description="How many layers, with the half-space; `auto` for the fewest that the data support; `smooth` for "
-        "Occam's inversion; or a list of layers, in which any parameter can be fixed or bounded.",
+        "Occam's inversion; `fixed` for the misfit of `start` as it stands; "
+        "or a list of layers, in which any parameter can be fixed or bounded.",
     )
     bounds: LayerLimits = Field(
         default_factory=LayerLimits, description="Bounds for every layer that has none of its own."
@@ -83,13 +84,18 @@ class Inversion(Schema):
     @model_validator(mode="after")
     def _start_suits(self) -> Self:
         if self.start is None:
+            if self.layers == "fixed":
+                raise RefusalError("start", "`fixed` gives the misfit of a model. Give that model here.")
             return self
         count = len(self.start.layers) - len(self.overburden)
-        most = _MAX_GIVEN_LAYERS if self.layers == "smooth" else MAX_FITTED_LAYERS
+        most = _MAX_GIVEN_LAYERS if self.layers in ("smooth", "fixed") else MAX_FITTED_LAYERS
         if not 1 <= count <= most:
             raise RefusalError("start.layers", f"Give the overburden's layers, and then 1 to {most} more.")
         if "layers" not in self.model_fields_set:
             self.layers = count
+        if self.layers == "fixed":
+            own = self.start.layers[len(self.overburden) :]
+            self.layers = [FreeLayer.model_validate(layer.model_dump(exclude_unset=True)) for layer in own]
         if "above" not in self.model_fields_set:
             self.above = self.start.above
         if self.layers != "smooth" and (len(self.layers) if isinstance(self.layers, list) else self.layers) != count:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from app.output import thinning
 from schemas.chart import Chart, Choice, Curve, Image, Marks, Name, Panel, Points, Scale
 from schemas.numbers import Bools, Floats, Ints
-from schemas.results import Notice
+from schemas.results import Misfit, Notice
 from services.runtime.work import checkpoint
 
 INACCURATE, OUTLIER = "Misses its accuracy", "Outlier, left out of the fit"
@@ -36,6 +36,8 @@ class Trace:
     band: Literal["x", "y"] = "y"
     marked: dict[str, Bools] = field(default_factory=dict)
     """The points that are not to be trusted, by the reason."""
+    readings: Ints | None = None
+    """For measured data: each point's index, as `exclude` takes it."""
 
 
 @dataclass(frozen=True)
@@ -72,14 +74,20 @@ class Sketch:
     notes: list[str] = field(default_factory=list)
     columns: int = 1
     choices: list[Choice] = field(default_factory=list)
+    misfit: Misfit | None = None
 
     def chart(self, warnings: list[Notice]) -> Chart:
         notes = [*self.notes]
         panels = [_panel(plot, notes) for plot in self.plots]
         note = " ".join(dict.fromkeys(notes)) or None
-        choices = self.choices or None
         return Chart(
-            title=self.title, note=note, panels=panels, columns=self.columns, choices=choices, warnings=warnings
+            title=self.title,
+            note=note,
+            panels=panels,
+            columns=self.columns,
+            choices=self.choices or None,
+            misfit=self.misfit,
+            warnings=warnings,
         )
 
 
@@ -192,7 +200,9 @@ def _curves(trace: Trace, points: Floats) -> list[Curve]:
 
 def _curve(trace: Trace, points: Floats) -> Curve:
     rows = dict(zip(("x", "y", "low", "high"), map(_listed, points), strict=False))
-    return Curve(label=trace.label, style=trace.style, colour=trace.colour, band=trace.band, **rows)
+    is_whole = np.size(trace.x) == points.shape[1]
+    readings = trace.readings.tolist() if trace.readings is not None and is_whole else None
+    return Curve(label=trace.label, style=trace.style, colour=trace.colour, band=trace.band, readings=readings, **rows)
 
 
 def _marks(reason: str, places: Floats, notes: list[str]) -> Marks:

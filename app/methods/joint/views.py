@@ -11,7 +11,7 @@ from app.methods.resistivity import views as resistivity
 from app.methods.tem import views as tem
 from app.output.sketch import Sketch
 from app.output.table import Column, Table, stacked
-from app.output.views import fits
+from app.output.views import decays, fits
 from schemas.inversion import CsemFit, EarthFit, LoopsFit, ResistivityFit
 from schemas.joint import JointFit
 from schemas.joint_files import JointFileResponse, JointSounding
@@ -41,11 +41,13 @@ def fit_table(fit: JointFit) -> Table:
 
 
 def fit_sketch(fit: JointFit) -> Sketch:
-    plots = []
+    plots, first = [], 0
     for name, own in _alone(fit).items():
         title, views, _ = _METHODS[name]
         data = [each for each in views.fit_sketch(own).plots if each.title != "Model"]
+        data = [replace(each, traces=fits.counted_from(first, each.traces)) for each in data]
         plots += [replace(each, title=f"{title}, χ² {own.misfit.chi_squared:.3g}") for each in data]
+        first += sum(each.error.size for each in (own.observed.values() if name == "csem" else [own.observed]))
     shift = fit.resistivity and fit.resistivity.static_shift
     notes = [f"Static shift {shift.value[0]:.3g} ± {shift.error[0]:.2g}."] if shift else []
     anisotropy = {
@@ -54,6 +56,7 @@ def fit_sketch(fit: JointFit) -> Sketch:
         if "anisotropy" in own
     }
     notes += [f"Anisotropy {each}; the resistivities are horizontal." for each in anisotropy if len(anisotropy) == 1]
+    notes += [decays.DASHED] * any(each.style == "dashed" for plot in plots for each in plot.traces)
     return fits.sketch(fit, "joint sounding", plots, notes)
 
 

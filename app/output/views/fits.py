@@ -1,5 +1,7 @@
 """What the views of every fit share: data beside a prediction, and the misfit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from app.output.sketch import OUTLIER, Plot, Sketch, Trace
@@ -56,9 +58,15 @@ def data_traces(sweep: Sweep, observed: Floats, error: Floats, marks: dict[str, 
             colour,
             around(each.of(observed), each.of(error)),
             marked=each.marked(marks),
+            readings=each.index,
         )
         for colour, each in enumerate(sweep.series)
     ]
+
+
+def counted_from(first: int, traces: list[Trace]) -> list[Trace]:
+    """For data whose readings follow others in the count of `exclude`."""
+    return [each if each.readings is None else replace(each, readings=each.readings + first) for each in traces]
 
 
 def misfit_note(misfit: Misfit) -> str:
@@ -71,4 +79,4 @@ def sketch(fit: EarthFit, name: str, plots: list[Plot], notes: list[str]) -> Ske
     summary = f"{count} layers." if count > 1 else "A half-space."
     plots = [*plots, layers.earth_plot(fit.model, fit)]
     notes = [summary, misfit_note(fit.misfit), ERROR_BARS, *notes]
-    return Sketch(titled(name, fit.name), plots, notes, min(len(plots), 3))
+    return Sketch(titled(name, fit.name), plots, notes, min(len(plots), 3), misfit=fit.misfit)
