@@ -19,6 +19,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
+from app.output.views import cautions
 from schemas.chart import Chart, Curve, Image, Name, Panel, Scale
 from services.runtime.work import checkpoint
 
@@ -27,7 +28,7 @@ _PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _GUIDE, _INK, _ALARM = "#666666", "#222222", "#c1121f"
 _FONT = "DejaVu Sans"
 _TEXT: dict[str, Any] = {"parse_math": False, "usetex": False, "family": _FONT}
-_DOTS_PER_INCH, _LINE_INCHES = 130, 0.17
+_DOTS_PER_INCH, _LINE_INCHES, _LETTER_INCHES = 130, 0.17, 0.075
 _USUAL_INCHES, _BAR_INCHES = 3.0, 1.0
 # The opacity of the white over faded cells.
 _VEIL = 0.68
@@ -36,6 +37,21 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 # Matplotlib's fonts and its caches of text are shared by all figures.
 _LOCK = threading.Lock()
+
+
+class _RoomyTicks(ticker.AutoLocator):
+    """Matplotlib allows three letters for a label, and one such as -0.00015 runs into its neighbours."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        axis, ticks = self.axis, super().tick_values(vmin, vmax)
+        assert isinstance(axis, Axis)
+        for count in range(len(ticks) - 2, 0, -1):
+            letters = max(map(len, axis.get_major_formatter().format_ticks([*ticks]))) + 1.5
+            inches = (ticks[1] - ticks[0]) / abs(vmax - vmin) * axis.axes.bbox.width / axis.axes.figure.dpi
+            if letters * _LETTER_INCHES <= inches:
+                break
+            ticks = ticker.MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(vmin, vmax)
+        return ticks
 
 
 def draw(chart: Chart, kind: Literal["png", "svg"]) -> bytes:
@@ -87,8 +103,8 @@ def _share_of_height(panel: Panel, inches_across: float) -> float:
 
 def _captions(chart: Chart, letters: int) -> list[tuple[str, str]]:
     """A picture is passed on without its response, so it names the warnings."""
-    codes = ", ".join(dict.fromkeys(each.code for each in chart.warnings))
-    captions = (chart.note or "", _GUIDE), (codes and f"Warnings: {codes}.", _ALARM)
+    warnings = cautions.in_words(chart.warnings)
+    captions = (chart.note or "", _GUIDE), (warnings and f"Warnings: {warnings}.", _ALARM)
     return [(line, colour) for text, colour in captions for line in textwrap.wrap(_legible(text, 1000), letters)]
 
 
@@ -225,6 +241,8 @@ def _label_axis(axis: Axis, scale: Scale) -> None:
             axis.set_major_locator(ticker.MultipleLocator(15 if high - low < 130 else 45 if high - low < 300 else 90))
         elif scale.label in _COUNTED:
             axis.set_major_locator(ticker.MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+        elif isinstance(axis, XAxis):
+            axis.set_major_locator(_RoomyTicks())
         return
     decades = math.log10(high) - math.log10(low)
     # Labels at 2 and 5 need more room side by side than one above another.

@@ -8,10 +8,11 @@ import { MOST_PINS } from "./results/pins.js";
 /** @import { JsonObject } from "./json.js" */
 /** @import { PinRequest } from "./results/pins.js" */
 
-/** @typedef {{ body: JsonObject, pins: PinRequest[], plot?: Plot }} LinkState */
+/** @typedef {{ request: JsonObject, pins: PinRequest[] }} ByHand A model that is being edited, with its own pins. */
+/** @typedef {{ body: JsonObject, pins: PinRequest[], plot?: Plot, byHand?: ByHand }} LinkState */
 
 const LONGEST_LINK = 60_000;
-const DEEPEST = 12;
+const DEEPEST = 13;
 
 /** @param {string} route */
 const fragmentOf = (route) => `#${route.slice("/v1/".length)}`;
@@ -55,7 +56,7 @@ export async function parseLink(fragment) {
   if (!encoded) return { route };
   const state = await decode(encoded).catch(() => null);
   if (!isState(state)) return { route, isDamaged: true };
-  return { route, state: { body: state.body, pins: state.pins, plot: state.plot } };
+  return { route, state: { body: state.body, pins: state.pins, plot: state.plot, byHand: state.byHand } };
 }
 
 /**
@@ -89,14 +90,18 @@ function isPin(pin) {
   return isObject(pin.body) && typeof pin.path === "string" && TASKS.has(pin.path) && typeof pin.name === "string";
 }
 
+/** @param {unknown} pins */
+const arePins = (pins) => Array.isArray(pins) && pins.length <= MOST_PINS && pins.every(isPin);
+
 /**
  * @param {unknown} state
  * @returns {state is LinkState}
  */
 function isState(state) {
   if (!isObject(state)) return false;
-  const hasPins = Array.isArray(state.pins) && state.pins.length <= MOST_PINS && state.pins.every(isPin);
-  return hasPins && isPlot(state.plot) && isObject(state.body) && isShallow(state, DEEPEST);
+  const { byHand } = state;
+  if (byHand !== undefined && !(isObject(byHand) && isObject(byHand.request) && arePins(byHand.pins))) return false;
+  return arePins(state.pins) && isPlot(state.plot) && isObject(state.body) && isShallow(state, DEEPEST);
 }
 
 /**

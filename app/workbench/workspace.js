@@ -6,6 +6,8 @@ import { askForKey } from "./api/key.js";
 import { asCurl, asPython } from "./api/snippets.js";
 import { fill, html } from "./dom.js";
 import { messageOf } from "./errors.js";
+import { calibrated } from "./hand/draft.js";
+import { Editor } from "./hand/editor.js";
 import { Inputs } from "./inputs.js";
 import { linkTo, updateAddress } from "./link.js";
 import { taskAt } from "./methods/index.js";
@@ -20,15 +22,17 @@ import { Toolbar } from "./results/toolbar.js";
 /** @import { Chart } from "./chart/types.js" */
 /** @import { Child } from "./dom.js" */
 /** @import { JsonObject } from "./json.js" */
+/** @import { ByHand } from "./link.js" */
 /** @import { Task } from "./methods/types.js" */
 /** @import { PinRequest } from "./results/pins.js" */
 
 /**
- * A request, with the `pins` and the `plot` of a link, or with one `pinned` result from another task.
+ * A request, with the `pins`, the `plot` and the `byHand` of a link, or with one `pinned` result from another task.
  * @typedef {object} State
  * @property {JsonObject} body
  * @property {PinRequest[]} [pins]
  * @property {Plot} [plot]
+ * @property {ByHand} [byHand]
  * @property {{ computation: Computation, chart: Chart, name: string }} [pinned]
  */
 
@@ -42,6 +46,12 @@ export class Workspace {
   #toolbar;
   #output;
   #status = new Status(() => this.#cancel());
+  #parts;
+  /**
+   * It is made when a model is first edited, and then kept with its history.
+   * @type {Editor | undefined}
+   */
+  #editor;
   #timer = 0;
   /**
    * The requests of a link's pins, until they are computed.
@@ -90,7 +100,12 @@ export class Workspace {
       this.#status.element,
       this.#output.picture,
     );
-    fill(element, this.#inputs.element, html("div", { class: "outputs" }, picture, this.#output.details));
+    this.#parts = [this.#inputs.element, html("div", { class: "outputs" }, picture, this.#output.details)];
+    fill(element, this.#parts);
+  }
+
+  get #isByHand() {
+    return !this.#element.contains(this.#inputs.element);
   }
 
   get #isBusy() {
@@ -99,7 +114,7 @@ export class Workspace {
 
   /** What the old key was refused is asked for again. */
   keyChanged() {
-    if (this.#output.isCurrent) return;
+    if (this.#output.isCurrent || this.#isByHand) return;
     this.#inputs.redraw();
     this.run();
   }
@@ -110,11 +125,11 @@ export class Workspace {
   }
 
   /** @param {State} state */
-  load({ body, pins, pinned, plot }) {
+  load({ body, pins, pinned, plot, byHand }) {
     if (pins) [this.#output.pins.all, this.#awaitedPins] = [[], pins];
     if (pinned) this.#output.pins.add(pinned.computation, pinned.chart, pinned.name);
     this.#inputs.load(body);
-    this.#replaced(plot);
+    this.#replaced(plot, byHand);
   }
 
   /** @param {File[]} files */
@@ -260,14 +275,52 @@ export class Workspace {
     this.#timer = setTimeout(() => this.run(), TYPING_MILLISECONDS);
   }
 
-  /** @param {Plot} [plot] */
-  #replaced(plot = {}) {
+  /**
+   * @param {Plot} [plot]
+   * @param {ByHand} [byHand]
+   */
+  #replaced(plot = {}, byHand) {
     this.#plot = plot;
     this.#output.show(null);
     this.#output.showReading(null);
     this.#showMessages([]);
     this.#toolbar.enable(this.#output);
-    this.run();
+    if (byHand) this.#showEditor().restore(byHand);
+    else this.#showTask();
+  }
+
+  /** A link to a model that is being edited leaves the inversion to be run here. */
+  #showTask() {
+    this.#editor?.stop();
+    if (this.#isByHand) fill(this.#element, this.#parts);
+    if (this.#output.shown) this.#finish();
+    else this.run();
+  }
+
+  #showEditor() {
+    const { next } = this.#task;
+    this.#status.stop();
+    this.#editor ??= new Editor(this.#task, next && "forward" in next ? next.forward : undefined, {
+      onBusy: (isBusy) => {
+        if (!this.#isByHand) return;
+        this.#element.setAttribute("aria-busy", String(isBusy));
+        if (!isBusy) this.#updateAddressSoon();
+      },
+      onBack: () => {
+        this.#showTask();
+        this.#toolbar.run?.focus();
+      },
+      link: () => linkTo(this.#task.route, this.#state()),
+      open: this.#open,
+    });
+    fill(this.#element, this.#editor.parts);
+    return this.#editor;
+  }
+
+  /** A drag would change it more often than browsers allow. */
+  #updateAddressSoon() {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.updateAddress(), TYPING_MILLISECONDS);
   }
 
   #cancel() {
@@ -284,7 +337,8 @@ export class Workspace {
   #state() {
     const pins = [...this.#output.pins.all, ...this.#awaitedPins];
     const requests = pins.map(({ name, path, body, plot }) => ({ name, path, body, plot }));
-    return { body: this.#inputs.body, pins: requests, plot: this.#plot };
+    const byHand = this.#isByHand ? this.#editor?.state : undefined;
+    return { body: this.#inputs.body, pins: requests, plot: this.#plot, byHand };
   }
 
   #pinsChanged() {
@@ -308,6 +362,12 @@ export class Workspace {
   #openNext() {
     const { shown, subject } = this.#output;
     if (!this.#task.next || !shown || !subject) return;
+    if (!("to" in this.#task.next)) {
+      const { result, request } = subject;
+      const calibration = shown.result?.calibration;
+      this.#showEditor().open(result, calibration ? calibrated(request, result, calibration) : request);
+      return;
+    }
     const { to, toRequest, pin } = this.#task.next;
     const pinned = pin ? { computation: shown.computation, chart: shown.chart, name: pin } : undefined;
     this.#open(to, { body: toRequest(subject.result, subject.request), pinned });

@@ -17,6 +17,7 @@ from schemas.tem_files import TemFileOptions
 from services.readers import loops, resistivity, tem
 from services.readers.lacking import placed
 from services.readers.several_files import named
+from services.readers.tables.stations import UNNAMED
 
 # Soundings further apart than this (m) are unlikely to share their layers.
 _FAR = 300
@@ -120,7 +121,7 @@ def _paired(by_method: dict[str, list[Any]], options: JointFileOptions) -> list[
         raise RefusalError("pick", f"The methods have different numbers of soundings: {counts}. Name those to use.")
     soundings = []
     for parts in zip(*by_method.values(), strict=True):
-        name = " + ".join(dict.fromkeys(each.name for each in parts))[:100]
+        name = " + ".join(dict.fromkeys(each.name for each in parts if each.name != UNNAMED))[:100] or UNNAMED
         placed = next((each for each in parts if each.position), parts[0])
         place = {field: getattr(placed, field) for field in ("position", "line", "elevation", "crs")}
         fields = place | dict(zip(by_method, parts, strict=True)) | {"relative_error": options.relative_error}

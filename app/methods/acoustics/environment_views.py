@@ -51,8 +51,11 @@ def sketch(result: EnvironmentResponse) -> Sketch:
     columns = {each.name: np.asarray(each.values) for each in table(result)}
     down, is_water = Scale(label="Depth (m)", reversed=True), columns["medium"] == "water"
     speed, depths = Scale(label="Speed (m/s)"), columns["depth"]
+    layered = depths.copy()
+    if result.model.base is None:  # The half-space has no thickness in the table, and would not be seen.
+        layered[-1] += 0.15 * depths[-1]
     plots = [
         Plot(speed, down, [Trace(columns["speed"][is_water], depths[is_water])], "The water"),
-        Plot(speed, down, [Trace(columns["speed"], depths, colour=1)], "With the layers"),
+        Plot(speed, down, [Trace(columns["speed"], layered, colour=1)], "With the layers"),
     ]
     return Sketch("The ocean, as read", plots, ["The points are joined by straight lines."], 2)

@@ -160,7 +160,8 @@ def file_sketch(result: PressureFileResponse) -> Sketch:
     for colour, index in enumerate(evenly(len(result.soundings), MOST_CURVES)):
         sounding = result.soundings[index]
         pressure = sounding.pressure.re + 1j * sounding.pressure.im
-        levels.append(Trace(sounding.ranges, reflection.decibels(np.abs(pressure)), sounding.name, colour=colour))
+        level = reflection.decibels(np.abs(pressure))
+        levels.append(Trace(sounding.ranges, level, common.called(sounding.name), colour=colour))
         phases.append(Trace(sounding.ranges, np.angle(pressure, deg=True), style="points", colour=colour))
     ranges = Scale(label="Range (m)")
     plots = [Plot(ranges, Scale(label="Level (dB)"), levels), Plot(ranges, common.PHASE, phases)]

@@ -67,7 +67,9 @@ def _shapes(result: ModesResponse) -> tuple[list[Plot], list[str]]:
         else np.arange(count)
     )
     traces = [
-        Trace(place + 0.45 * shape / (np.abs(shape).max() + 1e-300), levels[order], f"Mode {mode}", colour=place)
+        Trace(
+            place + 1 + 0.45 * shape / (np.abs(shape).max() + 1e-300), levels[order], f"Mode {mode + 1}", colour=place
+        )
         for place, (mode, shape) in enumerate(zip(chosen, result.shapes.re[chosen][:, order], strict=True))
     ]
     across = Scale(label="Real part, side by side and scaled alike")
@@ -79,7 +81,8 @@ def _dispersion(result: ModesResponse, frequencies: np.ndarray) -> Sketch:
     order = np.argsort(frequencies)
     k, groups = (padded(each)[order].T for each in (result.wavenumbers.re, result.group_speeds.value))
     along, x = Scale(label="Frequency (Hz)"), frequencies[order]
-    phase = [Trace(x, 2 * np.pi * x / own, f"Mode {mode}", colour=mode) for mode, own in enumerate(k[:MOST_CURVES])]
+    speeds = 2 * np.pi * x / k[:MOST_CURVES]
+    phase = [Trace(x, own, f"Mode {mode + 1}", colour=mode) for mode, own in enumerate(speeds)]
     group = [Trace(x, own, colour=mode) for mode, own in enumerate(groups[:MOST_CURVES])]
     plots = [Plot(along, Scale(label="Phase speed (m/s)"), phase), Plot(along, Scale(label="Group speed (m/s)"), group)]
     return Sketch("Dispersion of the trapped modes", plots, share_drawn(len(phase), len(k), "modes"))

@@ -8,7 +8,7 @@ import numpy as np
 from app.output.sketch import Plot, Sketch, Trace
 from app.output.table import Column, Table, computed, given
 from app.output.thinning import evenly
-from app.output.views import common, fits, layers
+from app.output.views import common, fits, layers, smooth
 from app.output.views.sweeps import MOST_CURVES, Series, Sweep, share_drawn
 from schemas.acoustic_inversion import Geometry, InvertResponse
 from schemas.acoustics import PlaneWaveResult, ReflectionRequest, ReflectionResponse
@@ -80,7 +80,7 @@ def estimate_sketch(result: InvertResponse) -> Sketch:
     level = [Trace(result.ranges[order], decibels(result.magnitude[order]), "Observed", "points")]
     if result.predicted:
         fitted = decibels(np.abs(common.values_of(result.predicted)))[order]
-        level.insert(0, Trace(result.ranges[order], fitted, "Fitted", colour=1))
+        level.insert(0, smooth.line(Trace(result.ranges[order], fitted, "Fitted", colour=1)))
     residual = Trace(result.ranges[order], result.residual_phase[order], style="points")
     plots = [
         *_coefficient_plots(sweep.scale, [magnitude], [phase]),
@@ -88,7 +88,7 @@ def estimate_sketch(result: InvertResponse) -> Sketch:
         Plot(ranges, common.PHASE, [residual], "Its phase, less the direct path's"),
         *_track_plots(result, order, ranges),
     ]
-    notes = [f"Method: {result.meta.method}.", "Bands are two standard deviations.", convention_note(result)]
+    notes = [common.method_note(result), "Bands are two standard deviations.", convention_note(result)]
     notes += [fits.misfit_note(result.misfit)] if result.misfit else []
     notes += _geometry_notes(result.geometry) if result.geometry else []
     if missing := int((~result.covered).sum()):
@@ -130,7 +130,7 @@ def estimates_sketch(soundings: Sequence[InvertResponse | Failure]) -> Sketch:
     pairs = []
     for colour, place in enumerate(evenly(len(alike), MOST_CURVES)):
         result = found[alike[place]]
-        label = f"{result.name or f'Sounding {alike[place]}'}, {result.frequency:g} Hz"
+        label = f"{common.called(result.name) or f'Sounding {alike[place] + 1}'}, {result.frequency:g} Hz"
         pairs.append(_estimate(result, wave_sweep(result).series[0], colour, label))
     plots = _coefficient_plots(wave_sweep(found[alike[0]]).scale, *map(list, zip(*pairs, strict=True)))
     notes = ["Bands are two standard deviations.", *share_drawn(len(pairs), len(soundings), "soundings")]
@@ -156,8 +156,10 @@ def fit_sketch(fit: BottomFit) -> Sketch:
     observed = series.of(np.where(fit.covered, common.values_of(fit.observed), np.nan))
     data = [replace(each, style="points") for each in _polar(series.x, observed, series.of(fit.observed.error))]
     predicted = series.of(common.values_of(fit.predicted))
-    magnitude = fits.prediction(series.x, np.abs(predicted), sweep.scale, 1, "Predicted")
-    phase = _wrapped(fits.prediction(series.x, np.angle(predicted, deg=True), sweep.scale, 1))
+    magnitude = smooth.line(fits.prediction(series.x, np.abs(predicted), sweep.scale, 1, "Predicted"))
+    magnitude = replace(magnitude, y=np.maximum(magnitude.y, 0))
+    turns = smooth.line(fits.prediction(series.x, np.unwrap(np.angle(predicted, deg=True), period=360), sweep.scale, 1))
+    phase = _wrapped(replace(turns, y=turns.y - 360 * np.round(np.asarray(turns.y) / 360)))
     above, below = _coefficient_plots(sweep.scale, [magnitude, replace(data[0], label="Observed")], [phase, data[1]])
     speed, density = (_profile(fit.model, name, fit.intervals) for name in _PROPERTIES)
     notes = [fits.misfit_note(fit.misfit), fits.ERROR_BARS, convention_note(fit), *sweep.notes]

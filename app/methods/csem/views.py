@@ -5,15 +5,14 @@ from operator import itemgetter
 
 import numpy as np
 
-from app.output.sketch import OUTLIER, Plot, Sketch, Trace, scale_for
+from app.output.sketch import Plot, Sketch, Trace, scale_for
 from app.output.table import Column, Table, computed, given
-from app.output.views import common, fits
+from app.output.views import common, fits, smooth
 from app.output.views.sweeps import MOST_CURVES, Series, Sweep, joined, most_varied
 from schemas.chart import Scale
 from schemas.csem import Component, CsemBatch, CsemRequest, CsemResponse, Dipole, Fields, Receivers, Wire
 from schemas.inversion import CsemFit
-from schemas.numbers import Bools, Floats
-from schemas.results import ComplexArray
+from schemas.numbers import Bools, Floats, Ints
 from services.em.csem import tolerance_of
 from services.surveys.parameters import Parameters
 
@@ -73,17 +72,17 @@ def fit_table(fit: CsemFit) -> Table:
 
 
 def fit_sketch(fit: CsemFit) -> Sketch:
-    kinds, outliers = _by_kind(fit.observed), _outliers(fit)
+    kinds, readings = _by_kind(fit.observed), _readings(fit)
     plots: list[Plot] = []
     sweep = _sweep(fit, "Offset (m)", np.array(fit.offsets), kinds)
     for kind, fields in kinds.items():
         amplitudes, phases = [], []
         for colour, (name, series) in enumerate((name, series) for name in fields for series in sweep.series):
             own = replace(series, label=joined(name.capitalize(), series.label))
-            amplitude, phase = _compared(own, fields[name], fit.predicted[name], outliers[name], sweep.scale, colour)
+            amplitude, phase = _compared(own, fit, name, readings[name], sweep.scale, colour)
             amplitudes += amplitude
             phases += phase
-        plots += _plots(kind, sweep, amplitudes, phases)
+        plots += map(smooth.lines, _plots(kind, sweep, amplitudes, phases))
     notes = ["Points are observed, and lines predicted.", _UNWRAPPED, *sweep.notes]
     sketch = fits.sketch(fit, "CSEM sounding" + _at_frequency(fit), plots, notes)
     # The model ends the first row, so that the amplitudes of two fields stand in one column.
@@ -91,19 +90,27 @@ def fit_sketch(fit: CsemFit) -> Sketch:
 
 
 def _compared(
-    series: Series, observed: ComplexArray, predicted: ComplexArray, outliers: Bools, scale: Scale, colour: int
+    series: Series, fit: CsemFit, name: Component, readings: Ints, scale: Scale, colour: int
 ) -> tuple[list[Trace], list[Trace]]:
     """Amplitudes and phases. Each observed phase is put on the turn that is nearest to the predicted one."""
+    observed, predicted, own = fit.observed[name], fit.predicted[name], readings.flat[series.index]
     data, model = series.of(common.values_of(observed)), series.of(common.values_of(predicted))
     error, phase = series.of(observed.error), common.unwrapped_phase(model)
     seen = phase + (np.angle(data, deg=True) - phase + 180) % 360 - 180
-    spread, marks = common.around(np.abs(data), error / np.sqrt(2)), series.marked({OUTLIER: outliers})
-    amplitudes = Trace(series.x, np.abs(data), series.label, "points", colour, spread, marked=marks)
+    spread = common.around(np.abs(data), error / np.sqrt(2))
+    marks = {why: which[own] for why, which in fits.outlier_marks(fit, (len(fit.observed) * readings.size,)).items()}
+    amplitudes = Trace(series.x, np.abs(data), series.label, "points", colour, spread, marked=marks, readings=own)
     phases = replace(amplitudes, y=seen, label=None, spread=common.around(seen, common.phase_error(data, error)))
     return (
         [fits.prediction(series.x, np.abs(model), scale, colour), amplitudes],
         [fits.prediction(series.x, phase, scale, colour), phases],
     )
+
+
+def _readings(fit: CsemFit) -> dict[Component, Ints]:
+    """The index of each, as `exclude` counts them."""
+    count = len(fit.frequencies) * len(fit.offsets)
+    return {name: place * count + np.arange(count) for place, name in enumerate(fit.observed)}
 
 
 def _outliers(fit: CsemFit) -> dict[Component, Bools]:

@@ -7,7 +7,7 @@ import numpy as np
 from app.output.formats import Answer, RequestLostError
 from app.output.sketch import Plot, Sketch, Trace, scale_for
 from app.output.table import Column, Table, computed, given
-from app.output.views import common, fits, layers
+from app.output.views import common, fits, layers, smooth
 from app.output.views.sweeps import MOST_CURVES, Sweep, joined, most_varied, share_drawn
 from schemas.chart import Scale
 from schemas.inversion import LoopsFit
@@ -80,7 +80,7 @@ def fit_sketch(fit: LoopsFit) -> Sketch:
     else:
         traces, scale = compared(1e3 * observed, 1e3 * predicted, 1e3 * error), Scale(label=_CONDUCTIVITY)
     plot = Plot(sweep.scale, scale, traces, "Observed (points) and predicted (lines)")
-    return fits.sketch(fit, _NAME, [plot], sweep.notes)
+    return fits.sketch(fit, _NAME, [smooth.lines(plot)], sweep.notes)
 
 
 def sounding_table(sounding: LoopSounding) -> Table:
@@ -116,7 +116,7 @@ def _readings(sounding: LoopSounding) -> Numbers:
 
 
 def _profiles(readings: list[tuple[int, Coils, Numbers]]) -> Sweep:
-    place = np.repeat([float(index) for index, _, _ in readings], [len(values) for _, _, values in readings])
+    place = np.repeat([index + 1.0 for index, _, _ in readings], [len(values) for _, _, values in readings])
     forms = {"orientation": "{}", "frequency": "{:g} Hz", "separation": "{:g} m"}
     keys = [(form, np.concatenate([getattr(coils, name) for _, coils, _ in readings])) for name, form in forms.items()]
     keys[0] = "{}", np.char.upper(keys[0][1])

@@ -7,7 +7,7 @@ import numpy as np
 from app.output.sketch import Plot, Sketch, scale_for
 from app.output.table import Column, Table, computed, given
 from app.output.thinning import evenly
-from app.output.views import common, fits, layers
+from app.output.views import common, fits, layers, smooth
 from app.output.views.sweeps import MOST_CURVES, Key, Sweep, share_drawn
 from schemas.chart import Scale
 from schemas.inversion import ResistivityFit
@@ -85,7 +85,7 @@ def fit_sketch(fit: ResistivityFit) -> Sketch:
     scale = _apparent_scale(np.append(observed, predicted))
     plot = Plot(sweep.scale, scale, [*lines, replace(data, label="Observed")], "Sounding")
     notes = sweep.notes + ["Each MN segment has a factor of its own."] * bool(fit.segments)
-    return fits.sketch(fit, _name(fit.array), [plot], notes)
+    return fits.sketch(fit, _name(fit.array), [smooth.lines(plot)], notes)
 
 
 def sounding_table(sounding: ResistivitySounding) -> Table:
@@ -104,7 +104,7 @@ def file_sketch(result: ResistivityFileResponse) -> Sketch:
         error = np.abs(values) * (0 if sounding.relative_error is None else sounding.relative_error)
         (points,) = fits.data_traces(Sweep.along(sweep.scale, _spacing(sounding.array)[1]), values, error, {})
         lines = [replace(trace, label=None, colour=colour) for trace in sweep.traces(values, {})]
-        traces += [*lines, replace(points, label=sounding.name, colour=colour)]
+        traces += [*lines, replace(points, label=common.called(sounding.name), colour=colour)]
     labels = {_spacing(each.array)[0] for each in chosen}
     spacing = Scale(label=labels.pop() if len(labels) == 1 else "Spacing (m)", log=True)
     scale = _apparent_scale(np.concatenate([each.apparent_resistivity for each in chosen]))

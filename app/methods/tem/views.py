@@ -7,7 +7,7 @@ import numpy as np
 from app.output.sketch import Plot, Sketch, Trace
 from app.output.table import Column, Table, computed, given
 from app.output.thinning import evenly
-from app.output.views import common, decays, fits, layers, soundings
+from app.output.views import common, decays, fits, layers, smooth, soundings
 from app.output.views.sweeps import MOST_CURVES, Sweep, share_drawn
 from schemas.chart import Scale
 from schemas.numbers import Floats
@@ -67,13 +67,16 @@ def fit_table(fit: TemFit) -> Table:
 def fit_sketch(fit: TemFit) -> Sketch:
     sweep, marks = _sweep(fit.readings), fits.outlier_marks(fit, fit.observed.error.shape)
     lines = [
-        fits.prediction(each.x, each.of(fit.predicted.value), sweep.scale, i) for i, each in enumerate(sweep.series)
+        line
+        for colour, each in enumerate(sweep.series)
+        for line in decays.prediction(each.x, each.of(fit.predicted.value), sweep.scale, colour)
     ]
     points = fits.data_traces(sweep, _measured(fit.observed.value, fit.excluded), fit.observed.error, marks)
     plot = decays.plot(
         sweep.scale, _label(fit.observed.unit), lines + points, "Observed (points) and predicted (lines)"
     )
-    return fits.sketch(fit, _NAME, [plot], sweep.notes)
+    notes = sweep.notes + [decays.DASHED] * any(each.style == "dashed" for each in lines)
+    return fits.sketch(fit, _NAME, [smooth.lines(plot)], notes)
 
 
 def file_table(result: TemFileResponse) -> Table:
@@ -98,12 +101,11 @@ def file_sketch(result: TemFileResponse) -> Sketch:
         (readings, unit), values = _readings_of(sounding), _measured(sounding.response, sounding.exclude)
         sweep, marks = _sweep(readings), {fits.EXCLUDED: fits.chosen(sounding.exclude, values.shape)}
         error = np.zeros(len(values)) if sounding.absolute_error is None else sounding.absolute_error
-        own = [replace(each, label=None) for each in sweep.traces(values, {})] + fits.data_traces(
-            sweep, values, error, marks
-        )
+        lines = [replace(each, label=None) for each in sweep.traces(values, {})]
+        own = lines + fits.data_traces(sweep, values, error, marks)
         if len(drawn) > 1:
             own = [replace(each, colour=colour, label=None) for each in own]
-            own[-1] = replace(own[-1], label=sounding.name)
+            own[-1] = replace(own[-1], label=common.called(sounding.name))
         traces += own
         times.append(readings.time)
     plot = decays.plot(decays.time_scale(np.concatenate(times)), _label(unit), traces, None)
@@ -121,7 +123,7 @@ def system_sketch(result: SystemFileResponse) -> Sketch:
         traces = [Trace(middles, np.zeros(len(middles)), "Gates", "points", 1)]
         if system.waveform:
             traces.insert(0, Trace(system.waveform.times, system.waveform.currents, "Current"))
-        plots.append(Plot(Scale(label="Time (s)"), Scale(label="Current"), traces, f"System {index}"))
+        plots.append(Plot(Scale(label="Time (s)"), Scale(label="Current"), traces, f"System {index + 1}"))
     return Sketch("Waveforms and gates, as read", plots, [], min(len(plots), 2))
 
 
@@ -153,7 +155,7 @@ def _reading_columns(readings: TemReadings) -> Table:
 
 
 def _sweep(readings: TemReadings) -> Sweep:
-    systems = [("System {}", readings.system)] * bool(readings.system.any())
+    systems = [("System {}", readings.system + 1)] * bool(readings.system.any())
     return Sweep.along(decays.time_scale(readings.time), readings.time, always=systems)
 
 

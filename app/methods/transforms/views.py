@@ -39,7 +39,7 @@ def sketch(result: TransformResponse, request: HankelRequest | AbelRequest) -> S
     above = Plot(sweep.scale, Scale(label="Transform"), traces)
     below = Plot(sweep.scale, Scale(label="Error", log=True), errors)
     source = f"f(x) = {request.expression}." if request.expression else "From samples."
-    notes = [source, f"Method: {result.meta.method}."] + ["The band is two standard deviations."] * is_noisy
+    notes = [source, common.method_note(result)] + ["The band is two standard deviations."] * is_noisy
     return Sketch(title, [above, below], notes)
 
 

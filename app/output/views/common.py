@@ -29,8 +29,19 @@ def values_of(array: Computed) -> Numbers:
 
 
 def titled(title: str, name: str | None = None) -> str:
-    """With the user's name for the sounding. A file that gives none has them called `sounding`."""
-    return title[0].upper() + title[1:] + f": {name}" * (name not in (None, "", "sounding"))
+    """With the user's name for the sounding."""
+    return title[0].upper() + title[1:] + f": {called(name)}" * bool(called(name))
+
+
+def called(name: str | None) -> str | None:
+    """A file that gives no name has them called `sounding`, and a bare number would not be known for a name."""
+    if name == "sounding":
+        return None
+    return f"No. {name}" if name and name.isdecimal() else name
+
+
+def method_note(result: Result) -> str:
+    return f"Method: {result.meta.method.replace('_', ' ')}."
 
 
 def inaccurate(result: Result, tolerance: Tolerance, array: Computed, size: Floats | None = None) -> dict[str, Bools]:
@@ -97,7 +108,7 @@ def sensitivities(
             relative, label = np.abs(relative), f"|{label}|"
         layers = evenly(relative.shape[1], MOST_CURVES)
         traces = [
-            Trace(series.x, relative[:, layer], None if is_height else f"Layer {layer}", colour=colour)
+            Trace(series.x, relative[:, layer], None if is_height else f"Layer {layer + 1}", colour=colour)
             for colour, layer in enumerate(layers)
         ]
         title = f"Sensitivity to {parameter.replace('_', ' ')}" + f": {series.label}" * (sweep.total > 1)

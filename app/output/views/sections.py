@@ -77,11 +77,11 @@ def _line(survey: Survey, name: str, vertical: PlotVertical, count: int, notes: 
 
 
 def _places(survey: Survey, members: Ints) -> tuple[str, Floats]:
-    """Each sounding's distance along its line, if their positions give one. If not, their indices."""
+    """Each sounding's distance along its line, if their positions give one. If not, their numbers from 1."""
     is_fitted = survey.is_fitted[members]
     positions = survey.positions[members[is_fitted]]
     if not (np.isfinite(positions).all() and np.ptp(positions, axis=0).any()):
-        return "Sounding", members.astype(float)
+        return "Sounding", members + 1.0
     walked = np.append(0, np.cumsum(np.hypot(*np.diff(positions, axis=0).T)))
     along, across = principal_axes(positions)
     # On a straight line, a longer walk is the positions' jitter, or soundings that are listed out of order.

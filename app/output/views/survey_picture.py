@@ -8,7 +8,7 @@ import numpy as np
 
 from app.output.formats import Answer
 from app.output.sketch import Sketch
-from app.output.views import layers, maps, sections
+from app.output.views import cautions, layers, maps, sections
 from app.output.views.survey import Survey
 from schemas.base import RefusalError
 from schemas.chart import Choice
@@ -28,8 +28,8 @@ def sketch(sketch_of: Callable[[Any], Sketch], answer: Answer) -> Sketch:
         fit, scale, is_of_many = _sounding(soundings, options), options.plot_scale or "resistivity", len(soundings) > 1
         one = sketch_of(fit)
         plots = [layers.as_conductivity(plot) for plot in one.plots] if scale == "conductivity" else one.plots
-        codes = ", ".join(dict.fromkeys(each.code for each in fit.warnings)) or "none"
-        own = f"It is sounding {options.plot_sounding} of the survey. Its own warnings: {codes}."
+        number, warnings = (options.plot_sounding or 0) + 1, cautions.in_words(fit.warnings) or "none"
+        own = f"It is sounding {number} of {len(soundings):,}. Its own warnings: {warnings}."
         return replace(one, plots=plots, notes=one.notes + [own] * is_of_many, choices=[_scales(scale)] * is_of_many)
     assert isinstance(result, Fits)
     survey = Survey.of(result, options.plot_scale)

@@ -76,9 +76,9 @@ class Sweep:
             return self
         count, stride = len(values), values[0].size
         if count == 1 or any(len(each.x) > 1 for each in self.series):
-            return self.across(count, stride, "Model {}".format)
+            return self.across(count, stride, lambda index: f"Model {index + 1}")
         models = np.arange(count)
-        series = [Series(each.label, models.astype(float), each.index + stride * models) for each in self.series]
+        series = [Series(each.label, models + 1.0, each.index + stride * models) for each in self.series]
         return replace(self, scale=Scale(label="Model"), series=series)
 
     @property

@@ -4,9 +4,10 @@ import { fill, html } from "../dom.js";
 import { curveSwatch, marksSwatch } from "./curves.js";
 import { withPins } from "./overlay.js";
 import { drawPanel } from "./panel.js";
+import { resumeReadout } from "./readout.js";
 
 /** @import { Pin } from "../results/pins.js" */
-/** @import { Chart, Panel, Soundings } from "./types.js" */
+/** @import { Chart, Panel, Targets } from "./types.js" */
 
 const NARROWEST = { panel: 280, map: 420 };
 // The pixels of a section: those of its axes, and of a `height` of 1.
@@ -19,38 +20,32 @@ export class Figure {
   #chart;
   /** @type {Pin[]} */
   #pins = [];
-  /** @type {Soundings | undefined} */
-  #soundings;
-  #width = 0;
-
-  constructor() {
-    // On the next frame, because drawing changes the very size that is observed.
-    const resized = () => requestAnimationFrame(() => this.element.clientWidth !== this.#width && this.#draw());
-    new ResizeObserver(resized).observe(this.element);
-  }
+  /** @type {Targets} */
+  #targets = {};
+  #redraw = fitted(this.element, (width) => this.#draw(width));
 
   /**
    * @param {Chart | undefined} chart
    * @param {Pin[]} pins
-   * @param {Soundings} [soundings]
+   * @param {Targets} [targets]
    */
-  show(chart, pins, soundings) {
-    this.#soundings = soundings;
+  show(chart, pins, targets = {}) {
+    this.#targets = targets;
     this.#chart = chart;
     this.#pins = pins;
-    this.#draw();
+    this.#redraw();
   }
 
-  #draw() {
-    this.#width = this.element.clientWidth;
-    if (!this.#chart || !this.#width) {
+  /** @param {number} whole */
+  #draw(whole) {
+    if (!this.#chart || !whole) {
       fill(this.element);
       return;
     }
     const { title, note, panels } = this.#chart;
     const narrowest = panels[0].is_map ? NARROWEST.map : NARROWEST.panel;
-    const columns = Math.max(Math.min(this.#chart.columns, Math.floor(this.#width / narrowest)), 1);
-    const width = Math.max(Math.floor(this.#width / columns), NARROWEST.panel);
+    const columns = Math.max(Math.min(this.#chart.columns, Math.floor(whole / narrowest)), 1);
+    const width = Math.max(Math.floor(whole / columns), NARROWEST.panel);
     const room = Math.min(HEIGHT.shareOfWindow * Math.min(innerHeight, innerWidth), HEIGHT.most);
     const usual = Math.max(
       Math.min(room / Math.ceil(panels.length / columns), HEIGHT.shareOfWidth * width),
@@ -59,17 +54,41 @@ export class Figure {
     /** @param {Panel} panel */
     const titled = (panel) => {
       const height = panel.height ? SECTION.margins + SECTION.usual * panel.height : panel.is_map ? room : usual;
-      const plot = drawPanel(panel, { width, height: Math.round(height) }, this.#soundings);
-      return html("div", { class: "panel" }, html("h3", {}, panel.title), plot, legend(panel));
+      return titledPanel(panel, { width, height: Math.round(height) }, this.#targets);
     };
     const grid = html("div", { class: "panels" }, withPins(this.#chart, this.#pins).map(titled));
     grid.style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;
-    fill(
-      this.element,
-      html("figcaption", {}, html("h2", {}, title), note && html("p", { class: "quiet" }, note)),
-      grid,
-    );
+    const caption = title && html("figcaption", {}, html("h2", {}, title), note && html("p", { class: "quiet" }, note));
+    const before = plotsIn(this.element);
+    const focused = this.#targets.readings ? before.findIndex((plot) => plot === document.activeElement) : -1;
+    fill(this.element, caption, grid);
+    if (focused >= 0) resumeReadout(before[focused], plotsIn(grid)[focused]);
   }
+}
+
+/** @param {HTMLElement} element */
+const plotsIn = (element) => [...element.querySelectorAll(".plot")].filter((each) => each instanceof HTMLElement);
+
+/**
+ * Returns a function that draws at the element's width. It is called again whenever that changes.
+ * @param {HTMLElement} element
+ * @param {(width: number) => void} draw
+ */
+export function fitted(element, draw) {
+  let width = 0;
+  const redraw = () => draw((width = element.clientWidth));
+  // On the next frame, because drawing changes the very size that is observed.
+  new ResizeObserver(() => requestAnimationFrame(() => element.clientWidth !== width && redraw())).observe(element);
+  return redraw;
+}
+
+/**
+ * @param {Panel} panel
+ * @param {{ width: number, height: number }} room
+ * @param {Targets} [targets]
+ */
+export function titledPanel(panel, room, targets = {}) {
+  return html("div", { class: "panel" }, html("h3", {}, panel.title), drawPanel(panel, room, targets), legend(panel));
 }
 
 /**

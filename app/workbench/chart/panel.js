@@ -8,7 +8,7 @@ import { extent, Scale } from "./scale.js";
 
 /** @import { Attributes } from "../dom.js" */
 /** @import { Tick } from "./scale.js" */
-/** @import { AxisName, Box, Image, Name, Panel, Soundings } from "./types.js" */
+/** @import { AxisName, Box, Image, Name, Panel, Targets } from "./types.js" */
 
 const MARGIN = { left: 66, right: 16, top: 8, bottom: 44 };
 const BAR = { gap: 12, width: 12, labels: 54 };
@@ -20,18 +20,27 @@ const NAMES_HEIGHT = 16;
 const [LETTER, LINE] = [7, 12];
 
 /**
- * A map may take less than the room that it is given.
+ * Its frame, and its axes within that. A map may take less than the room that it is given.
  * @param {Panel} panel
  * @param {{ width: number, height: number }} room
- * @param {Soundings} [soundings]
  */
-export function drawPanel(panel, room, soundings) {
+export function layoutOf(panel, room) {
   const box = boxOf(panel, room);
-  const [width, height] = [room.width, box.top + box.height + MARGIN.bottom];
   const x = scaleOf(panel, "x").span(box.left, box.left + box.width);
   // A thin map stands in the middle of a box that is higher than it needs.
   const spare = panel.is_map ? (box.height - box.width * tallnessOf(panel)) / 2 : 0;
   const y = scaleOf(panel, "y").span(box.top + box.height - spare, box.top + spare);
+  return { box, x, y };
+}
+
+/**
+ * @param {Panel} panel
+ * @param {{ width: number, height: number }} room
+ * @param {Targets} targets
+ */
+export function drawPanel(panel, room, targets) {
+  const { box, x, y } = layoutOf(panel, room);
+  const [width, height] = [room.width, box.top + box.height + MARGIN.bottom];
   const clip = newId();
   const content = [
     panel.curves.map((curve) => drawCurve(curve, x, y)),
@@ -48,11 +57,12 @@ export function drawPanel(panel, room, soundings) {
     svg("g", { "clip-path": `url(#${clip})`, class: panel.image && "over-image" }, content),
     rectangle(box, "frame"),
   );
-  const keys = soundings && panel.image?.soundings ? ", and Enter opens the sounding there" : "";
+  const opens = targets.soundings && panel.image?.soundings && ", and Enter opens the sounding there";
+  const keys = opens || (targets.readings ? ", and Enter leaves a reading out or takes it back" : "");
   const label = `${panel.y.label} against ${panel.x.label}. The arrow keys read its values${keys}.`;
   const about = { class: panel.is_map ? "plot map" : "plot", tabindex: 0, role: "application", "aria-label": label };
   const plot = html("div", about, drawing);
-  addReadout(plot, panel, box, x, y, soundings);
+  addReadout(plot, panel, box, x, y, targets);
   return plot;
 }
 

@@ -8,13 +8,31 @@ import { pointsOf } from "./curves.js";
 /** @import { Child } from "../dom.js" */
 /** @import { Cell } from "./cells.js" */
 /** @import { Scale } from "./scale.js" */
-/** @import { AxisName, Box, Curve, Image, Panel, Position, Soundings } from "./types.js" */
+/** @import { AxisName, Box, Curve, Image, Panel, Position, Targets } from "./types.js" */
 
-/** @typedef {Position & { lines: () => Child[], sounding?: number }} Readout */
+/** @typedef {Position & { lines: () => Child[], sounding?: number, reading?: number }} Readout */
 
 /** @type {Record<string, [down: number, along: number]>} */
 const STEPS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0] };
 const DIGITS = 5;
+// A pointer within this many pixels of a reading means that reading.
+const REACH = 14;
+/**
+ * For each plot: where its arrow keys have reached, and how to go on from such a place.
+ * @type {WeakMap<HTMLElement, { cursor: () => Cell | null, resume: (cursor: Cell) => void }>}
+ */
+const readouts = new WeakMap();
+
+/**
+ * A plot that is drawn anew takes over the focus, and the point that the keys had reached.
+ * @param {HTMLElement} old
+ * @param {HTMLElement} [plot]
+ */
+export function resumeReadout(old, plot) {
+  const cursor = readouts.get(old)?.cursor();
+  plot?.focus({ preventScroll: true });
+  if (plot && cursor) readouts.get(plot)?.resume(cursor);
+}
 
 /**
  * @param {HTMLElement} plot
@@ -22,9 +40,9 @@ const DIGITS = 5;
  * @param {Box} box
  * @param {Scale} x
  * @param {Scale} y
- * @param {Soundings} [soundings]
+ * @param {Targets} targets
  */
-export function addReadout(plot, panel, box, x, y, soundings) {
+export function addReadout(plot, panel, box, x, y, { soundings, readings }) {
   const ring = svg("circle", { class: "ring", r: 5, visibility: "hidden" });
   const tip = html("div", { class: "readout", "aria-live": "polite" });
   find("svg", SVGElement, plot).append(ring);
@@ -40,15 +58,22 @@ export function addReadout(plot, panel, box, x, y, soundings) {
 
   /** @type {number | undefined} */
   let sounding;
-  const openSounding = () => sounding !== undefined && soundings?.open(sounding);
+  /** @type {number | undefined} */
+  let reading;
+  function act() {
+    if (sounding !== undefined) soundings?.open(sounding);
+    if (reading !== undefined) readings?.toggle(reading);
+  }
 
   /** @param {Readout | null} point */
   function show(point) {
     sounding = point?.sounding;
-    plot.classList.toggle("opens", Boolean(soundings) && sounding !== undefined);
+    reading = readings && point?.reading;
+    plot.classList.toggle("opens", (Boolean(soundings) && sounding !== undefined) || reading !== undefined);
+    const use = reading !== undefined && `Reading ${reading + 1}, ${readings?.isLeftOut(reading) ? "left out" : "in use"}`;
     const name = sounding !== undefined && soundings && html("strong", {}, soundings.nameOf(sounding));
     ring.setAttribute("visibility", point ? "visible" : "hidden");
-    fill(tip, point && [name, ...point.lines()].map((line) => line && html("div", {}, line)));
+    fill(tip, point && [name, ...point.lines(), use].map((line) => line && html("div", {}, line)));
     if (!point) return;
     ring.setAttribute("transform", `translate(${point.left},${point.top})`);
     /** @type {(at: number, size: number, room: number) => string} */
@@ -62,7 +87,7 @@ export function addReadout(plot, panel, box, x, y, soundings) {
     const corner = plot.getBoundingClientRect();
     const at = { left: clientX - corner.left, top: clientY - corner.top };
     if (!isInside(at)) show(null);
-    else show(panel.image ? cellOf(panel, at, x, y) : nearest(series.flat(), at));
+    else show(panel.image ? cellOf(panel, at, x, y) : pointAt(series.flat(), at, Boolean(readings)));
   }
 
   /** @type {Cell | null} */
@@ -90,7 +115,7 @@ export function addReadout(plot, panel, box, x, y, soundings) {
   /** @param {KeyboardEvent} event */
   function onKey(event) {
     if (event.key === "Escape") show(null);
-    if (event.key === "Enter") openSounding();
+    if (event.key === "Enter") act();
     if (!(event.key in STEPS)) return;
     event.preventDefault();
     if (panel.image) stepOnImage(panel.image, ...STEPS[event.key]);
@@ -102,16 +127,23 @@ export function addReadout(plot, panel, box, x, y, soundings) {
   /** @param {PointerEvent} event */
   function onPress(event) {
     const before = sounding;
+    if (readings) cursor = null;
     onPointer(event);
     wasShown = event.pointerType !== "touch" || sounding === before;
   }
 
   plot.addEventListener("pointermove", onPointer);
   plot.addEventListener("pointerdown", onPress);
-  plot.addEventListener("click", () => wasShown && openSounding());
+  plot.addEventListener("click", () => wasShown && act());
   plot.addEventListener("pointerleave", ({ pointerType }) => pointerType === "touch" || show(null));
   plot.addEventListener("blur", () => show(null));
   plot.addEventListener("keydown", onKey);
+  /** @param {Cell} from */
+  const resume = (from) => {
+    cursor = from;
+    stepOnCurves(0, 0);
+  };
+  readouts.set(plot, { cursor: () => cursor, resume });
 }
 
 /** @type {(curve: Curve, panel: Panel, x: Scale, y: Scale) => Readout[]} */
@@ -125,15 +157,22 @@ function readoutsOf(curve, panel, x, y) {
       return `${panel[axis].label}: ${brief(point[axis], DIGITS)}${spread}`;
     };
     const lines = () => [curve.label && html("strong", {}, curve.label), line("x"), line("y")];
-    return { left: point.left, top: point.top, lines };
+    return { left: point.left, top: point.top, lines, reading: curve.readings?.[index] };
   });
 }
 
-/** @type {(points: Readout[], at: Position) => Readout | null} */
-function nearest(points, at) {
+/**
+ * The nearest. Where readings can be picked, one within reach comes first, and one beyond it is only read.
+ * @type {(points: Readout[], at: Position, picksReadings: boolean) => Readout | null}
+ */
+function pointAt(points, at, picksReadings) {
   /** @param {Position} position */
   const distance = ({ left, top }) => Math.hypot(left - at.left, top - at.top);
-  return points.length ? points.reduce((best, point) => (distance(best) < distance(point) ? best : point)) : null;
+  /** @param {Readout[]} some */
+  const nearest = (some) => some.reduce((best, point) => (distance(best) < distance(point) ? best : point));
+  const reached = points.filter((point) => picksReadings && point.reading !== undefined && distance(point) <= REACH);
+  if (reached.length) return nearest(reached);
+  return points.length ? { ...nearest(points), reading: undefined } : null;
 }
 
 /** @type {(panel: Panel, at: Position, x: Scale, y: Scale) => Readout | null} */

@@ -1,6 +1,6 @@
 // The models of schemas/chart.py, which describes each field. Types only: the browser never loads this file.
 
-/** @import { Notice } from "../api/types.js" */
+/** @import { Misfit, Notice } from "../api/types.js" */
 
 /** @typedef {(number | null)[]} Points */
 /** @typedef {"x" | "y"} AxisName */
@@ -16,6 +16,7 @@
  * @property {Points | null} [low]
  * @property {Points | null} [high]
  * @property {AxisName} [band]
+ * @property {number[]} [readings]
  * @property {number} [pin] The page's own: the number of the pin that the curve comes from.
  */
 
@@ -53,6 +54,7 @@
  * @property {Panel[]} panels
  * @property {number} columns
  * @property {Choice[]} [choices]
+ * @property {Misfit} [misfit]
  * @property {Notice[]} warnings
  */
 
@@ -60,6 +62,13 @@
  * The page's own: what to call the soundings of an image, and how to open one.
  * @typedef {{ nameOf: (index: number) => string, open: (index: number) => void }} Soundings
  */
+
+/**
+ * The page's own: whether a reading is left out of the fit, and how to change that.
+ * @typedef {{ isLeftOut: (index: number) => boolean, toggle: (index: number) => void }} Readings
+ */
+
+/** @typedef {{ soundings?: Soundings, readings?: Readings }} Targets What a click or Enter acts on. */
 
 /** @typedef {{ left: number, top: number }} Position In pixels, from the top left corner of a panel. */
 /** @typedef {Position & { width: number, height: number }} Box */

@@ -1,6 +1,6 @@
 import { axis, byType, json, list, number, numbers, section, several, text } from "../forms/fields.js";
 import { fitSummary } from "../results/summaries.js";
-import { accuracy, earth, editModel, FITTED, inversion, survey, timing } from "./shared.js";
+import { accuracy, byHand, earth, FITTED, inversion, survey, timing } from "./shared.js";
 
 /** @import { Method } from "./types.js" */
 
@@ -74,7 +74,7 @@ export default {
         section("Data", [...RECEIVERS, json("fields", "Fields, as [frequency][receiver]")], { path: "receivers" }),
       ],
       summary: fitSummary(FITTED),
-      next: editModel("/v1/csem/forward", (_, { source, receivers, frequencies, fields }) => {
+      next: byHand("/v1/csem/forward", (_, { source, receivers, frequencies, fields }) => {
         return { source, receivers, frequencies, components: Object.keys(fields ?? {}) };
       }),
     },

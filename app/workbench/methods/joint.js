@@ -1,6 +1,6 @@
 import { flag, json, section } from "../forms/fields.js";
 import { fitSummary } from "../results/summaries.js";
-import { FITTED, fitting, survey } from "./shared.js";
+import { BY_HAND, FITTED, fitting, survey } from "./shared.js";
 
 /** @import { Method } from "./types.js" */
 
@@ -33,6 +33,7 @@ export default {
         ),
       ],
       summary: fitSummary(FITTED, PARTS),
+      next: BY_HAND,
     },
   ],
 };

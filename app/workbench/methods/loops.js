@@ -2,7 +2,7 @@ import { axis, choice, either, flag, list, number, numbers, section, text } from
 import { valueAt } from "../forms/paths.js";
 import { rounded } from "../numbers.js";
 import { fitSummary } from "../results/summaries.js";
-import { accuracy, earth, editModel, FITTED, greatest, inversion, survey } from "./shared.js";
+import { accuracy, byHand, earth, FITTED, greatest, inversion, survey } from "./shared.js";
 
 /** @import { Choice } from "../forms/types.js" */
 /** @import { JsonObject } from "../json.js" */
@@ -97,7 +97,7 @@ export default {
         section("Data", [...COILS, READINGS], { path: "coils", measured: true }),
       ],
       summary: fitSummary(FITTED),
-      next: editModel("/v1/loops/forward", (fit) => ({ coils: compact(fittedCoils(fit)) })),
+      next: byHand("/v1/loops/forward", (fit) => ({ coils: compact(fittedCoils(fit)) })),
     },
   ],
 };

@@ -1,7 +1,7 @@
 import { axis, byType, choice, either, flag, json, list, numbers, range, section, text } from "../forms/fields.js";
 import { valueAt } from "../forms/paths.js";
 import { fitSummary } from "../results/summaries.js";
-import { accuracy, earth, editModel, FITTED, greatest, inversion, survey } from "./shared.js";
+import { accuracy, byHand, earth, FITTED, greatest, inversion, survey } from "./shared.js";
 
 /** @import { Method } from "./types.js" */
 
@@ -83,7 +83,7 @@ export default {
         section("Data", [ARRAY, READINGS], { path: "array", measured: true }),
       ],
       summary: fitSummary(FITTED),
-      next: editModel("/v1/resistivity/forward", ({ array }) => ({ array })),
+      next: byHand("/v1/resistivity/forward", ({ array }) => ({ array })),
     },
   ],
 };

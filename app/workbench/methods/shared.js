@@ -5,15 +5,18 @@ import { valueAt } from "../forms/paths.js";
 import { rounded } from "../numbers.js";
 
 /** @import { Fit } from "../api/types.js" */
-/** @import { Choice, EitherField, Field } from "../forms/types.js" */
+/** @import { EitherField, Field } from "../forms/types.js" */
 /** @import { JsonObject } from "../json.js" */
-/** @import { NextStep } from "./types.js" */
+/** @import { ByHandStep, NextStep } from "./types.js" */
 
 const THICKNESS = { name: "thickness", label: "Thickness", unit: "m" };
 const RESISTIVITY = { name: "resistivity", label: "Resistivity", unit: "Ω m" };
 const ANISOTROPY = { name: "anisotropy", label: "Anisotropy", unit: "√(ρv/ρh)" };
-/** @type {Choice[]} */
+/** @type {[number, string][]} */
 const COUNTS = [1, 2, 3, 4, 5, 6, 7, 8].map((count) => [count, String(count)]);
+
+/** @type {[layers: number | string, label: string][]} */
+export const LAYER_CHOICES = [["auto", "The fewest that fit"], ["smooth", "A smooth model"], ...COUNTS];
 
 export const FITTED = [THICKNESS, RESISTIVITY];
 
@@ -58,7 +61,7 @@ export function timing(prefix) {
 export function fitting(...errors) {
   return [
     choice("layers", "Layers", {
-      choices: [["auto", "The fewest that fit"], ["smooth", "A smooth model"], ...COUNTS],
+      choices: LAYER_CHOICES,
       warnings: ["spare_layer"],
       wide: true,
     }),
@@ -123,5 +126,14 @@ function editable(model) {
 export function editModel(to, rest) {
   /** @type {(fit: Fit, request: JsonObject) => JsonObject} */
   const toRequest = (fit, request) => ({ model: editable(fit.model), ...rest(fit, request) });
-  return { label: "Edit this model", to, toRequest, pin: "Fit" };
+  return { ...BY_HAND, to, toRequest, pin: "Fit" };
 }
+
+/** @type {ByHandStep} */
+export const BY_HAND = { label: "Edit this model" };
+
+/**
+ * The same step for an earth, which is edited beside its data first.
+ * @type {(...step: Parameters<typeof editModel>) => ByHandStep}
+ */
+export const byHand = (to, rest) => ({ ...BY_HAND, forward: { ...editModel(to, rest), label: "Model it forward" } });

@@ -2,7 +2,7 @@ import { byType, choice, each, flag, json, list, number, section } from "../form
 import { isObject, valueAt } from "../forms/paths.js";
 import { rounded } from "../numbers.js";
 import { fitSummary } from "../results/summaries.js";
-import { accuracy, earth, editModel, FITTED, inversion, survey, timing } from "./shared.js";
+import { accuracy, byHand, earth, FITTED, inversion, survey, timing } from "./shared.js";
 
 /** @import { EitherField, Field } from "../forms/types.js" */
 /** @import { JsonObject } from "../json.js" */
@@ -116,7 +116,7 @@ export default {
         section("Instrument", [SYSTEMS], { path: "system", measured: true, folded: true }),
       ],
       summary: fitSummary(FITTED),
-      next: editModel("/v1/tem/forward", (fit, request) => ({ system: fittedSystems(fit, request) })),
+      next: byHand("/v1/tem/forward", (fit, request) => ({ system: fittedSystems(fit, request) })),
     },
   ],
 };

@@ -19,7 +19,7 @@
  * @property {Section[]} sections Its form, in the words of forms/fields.js.
  * @property {string} [action] For long work: the button that starts it, as a job. Otherwise each edit runs it.
  * @property {Reader} [reader]
- * @property {NextStep} [next]
+ * @property {NextStep | ByHandStep} [next]
  */
 
 /**
@@ -42,6 +42,11 @@
  *   pin?: string,
  *   toRequest(result: JsonObject, request: JsonObject): JsonObject,
  * }} NextStep
+ */
+
+/**
+ * A button that opens a fitted earth for interpretation by hand, from where a `forward` step may lead on.
+ * @typedef {{ label: string, forward?: NextStep }} ByHandStep
  */
 
 export {};

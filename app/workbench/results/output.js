@@ -1,6 +1,7 @@
 // The side of a task that shows its result: the chart and its pins, then the warnings and tables.
 
 import { Figure } from "../chart/figure.js";
+import { ratioChart } from "../chart/ratio.js";
 import { button, fill, html } from "../dom.js";
 import { reworded } from "../wording.js";
 import { faultsBanner, warningsList } from "./messages.js";
@@ -21,6 +22,7 @@ import { Views } from "./views.js";
 
 export class Output {
   #figure = new Figure();
+  #ratio = new Figure();
   #banner = html("div", { role: "alert" });
   #warnings = html("div", { tabindex: -1 });
   #summary = html("div");
@@ -48,7 +50,7 @@ export class Output {
     this.#views = new Views(onPlot);
     this.pins = new Pins(onUnpin);
     const stage = html("div", { class: "stage" }, this.#figure.element, this.#banner);
-    this.picture = [this.#views.element, stage, this.pins.element];
+    this.picture = [this.#views.element, stage, this.pins.element, this.#ratio.element];
     this.details = html(
       "div",
       { class: "result-details" },
@@ -112,7 +114,10 @@ export class Output {
     const soundings = this.shown?.result?.soundings;
     /** @param {number} index */
     const nameOf = (index) => nameOfSounding(soundings?.[index], index);
-    this.#figure.show(this.shown?.chart, this.pins.all, { nameOf, open: (index) => this.#views.open(index) });
+    this.#figure.show(this.shown?.chart, this.pins.all, {
+      soundings: { nameOf, open: (index) => this.#views.open(index) },
+    });
+    this.#ratio.show(this.shown?.chart && ratioChart(this.shown.chart, this.pins.all), []);
     this.pins.list(this.shown?.chart);
   }
 
@@ -123,7 +128,7 @@ export class Output {
   markStale(isStale) {
     this.isCurrent = Boolean(this.shown) && !isStale;
     this.#views.element.inert = isStale;
-    for (const part of [this.#views.element, this.#figure.element, this.#summary, this.#values.element])
+    for (const part of [this.#views.element, this.#figure.element, this.#ratio.element, this.#summary, this.#values.element])
       part.classList.toggle("stale", isStale);
   }
 

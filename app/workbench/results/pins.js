@@ -3,8 +3,9 @@
 import { curveSwatch } from "../chart/curves.js";
 import { matchingPanels } from "../chart/overlay.js";
 import { button, fill, html } from "../dom.js";
+import { brief } from "../numbers.js";
 
-/** @import { Plot } from "../api/types.js" */
+/** @import { Misfit, Plot } from "../api/types.js" */
 /** @import { Chart } from "../chart/types.js" */
 /** @import { JsonObject } from "../json.js" */
 
@@ -13,6 +14,9 @@ import { button, fill, html } from "../dom.js";
 
 /** Each has a dash pattern of its own in chart.css. */
 export const MOST_PINS = 4;
+
+/** @param {Misfit} misfit */
+export const misfitText = ({ rms_percent, chi_squared }) => `${brief(rms_percent, 3)} % rms, χ² ${brief(chi_squared, 3)}`;
 
 export class Pins {
   element = html("ul", { class: "pins", "aria-label": "Pinned results" });
@@ -66,6 +70,7 @@ export class Pins {
       {},
       curveSwatch({ style: "line", pin: pin.number }),
       pin.name,
+      pin.chart.misfit && html("span", { class: "quiet" }, misfitText(pin.chart.misfit)),
       !isDrawn && html("span", { class: "quiet" }, "(other axes)"),
       button("×", remove, { class: "icon", "aria-label": `Remove ${pin.name}` }),
     );

@@ -40,7 +40,7 @@ export class Toolbar {
 
   /**
    * Only a result that answers the form may be pinned, saved or carried on.
-   * @param {Output} output
+   * @param {Pick<Output, "isCurrent" | "subject" | "pins">} output
    */
   enable({ isCurrent, subject, pins }) {
     this.#downloads.opener.disabled = !isCurrent;

@@ -71,7 +71,8 @@ def test_a_fit_shows_its_outliers_its_intervals_and_how_deep_it_sees():
     sounding, model = chart.panels
     assert [(each.label, each.x, each.y) for each in sounding.marks] == [(OUTLIER, [25], [200])]
     assert labelled(sounding, "Observed").high == np.add(data, fit["observed"]["error"]).tolist()
-    assert labelled(sounding, "Predicted").y == fit["predicted"]["value"]
+    line = labelled(sounding, "Predicted")
+    assert [line.y[line.x.index(x)] for x in fit["array"]["ab2"]] == fit["predicted"]["value"]
     top, stairs, bars = fit["intervals"][0], labelled(model, "Model"), labelled(model, "95 %")
     assert (stairs.low[0], stairs.high[0]) == pytest.approx((top["resistivity"]["low"], top["resistivity"]["high"]))
     assert bars.high[0] == top["thickness"]["high"]
@@ -82,7 +83,7 @@ def test_each_corrected_segment_has_a_line_of_its_own():
     array = {"type": "schlumberger", "ab2": [1, 2, 4, 2, 4, 8]}
     body = {"array": array, "apparent_resistivity": [60] * 3 + [50] * 3, "layers": 1, "correct_segments": True}
     lines = [curve for curve in both("resistivity/invert", body)[0].panels[0].curves if curve.style == "line"]
-    assert sorted(curve.x for curve in lines) == [[1, 2, 4], [2, 4, 8]]
+    assert sorted([x for x in curve.x if x in (1, 2, 4, 8)] for curve in lines) == [[1, 2, 4], [2, 4, 8]]
 
 
 def test_resistances_are_drawn_as_apparent_resistivity():
@@ -169,7 +170,7 @@ def test_a_large_batch_says_how_much_is_drawn():
     chart, _ = both("resistivity/batch", {"models": models, "array": {"type": "wenner", "a": [1, 2]}})
     assert chart.note == "8 of the 100 curves are drawn."
     for curve in chart.panels[0].curves:
-        assert curve.y == pytest.approx([1 + int(curve.label.split()[1])] * 2)
+        assert curve.y == pytest.approx([int(curve.label.split()[1])] * 2)
 
 
 @pytest.mark.parametrize("scale", [LINEAR, LOG])

@@ -155,7 +155,7 @@ def _groups(
         raise RefusalError("body", f"It has over {MAX_MODELS} soundings. Split the file.")
     if joined := sum(len(rows) > 1 for rows in groups):
         done = f"Neighbouring rows of different channels were joined into {joined} soundings, at their mean positions."
-        findings.warn("paired_rows", f"{done} {len(groups) - joined} more have one row each.")
+        findings.warn("paired_rows", done + f" {len(groups) - joined} more have one row each." * (len(groups) > joined))
     if (column := workbench.segment_column(records)) is not None:
         reader.record(column, "channel")
     return groups
