@@ -6,7 +6,7 @@ import { askForKey } from "./api/key.js";
 import { asCurl, asPython } from "./api/snippets.js";
 import { fill, html } from "./dom.js";
 import { messageOf } from "./errors.js";
-import { calibrated } from "./hand/draft.js";
+import { calibrated } from "./hand/calibration.js";
 import { Editor } from "./hand/editor.js";
 import { Inputs } from "./inputs.js";
 import { linkTo, updateAddress } from "./link.js";
@@ -89,9 +89,9 @@ export class Workspace {
       pin: () => this.#pin(),
       next: () => this.#openNext(),
       download: (format) => this.#download(format),
-      copyLink: async () => this.#copy("The link", await linkTo(task.route, this.#state())),
-      copyCurl: () => this.#copy("The command", asCurl(this.#request())),
-      copyPython: () => this.#copy("The program", asPython(this.#request())),
+      copyLink: async () => copy("The link", await linkTo(task.route, this.#state()), this.#status),
+      copyCurl: () => copy("The command", asCurl(this.#request()), this.#status),
+      copyPython: () => copy("The program", asPython(this.#request()), this.#status),
     });
     const picture = html(
       "div",
@@ -298,9 +298,8 @@ export class Workspace {
   }
 
   #showEditor() {
-    const { next } = this.#task;
     this.#status.stop();
-    this.#editor ??= new Editor(this.#task, next && "forward" in next ? next.forward : undefined, {
+    this.#editor ??= new Editor(this.#task, {
       onBusy: (isBusy) => {
         if (!this.#isByHand) return;
         this.#element.setAttribute("aria-busy", String(isBusy));
@@ -312,6 +311,8 @@ export class Workspace {
       },
       link: () => linkTo(this.#task.route, this.#state()),
       open: this.#open,
+      title: () => this.#inputs.file?.title,
+      labelOf: (path) => this.#inputs.labelOf(path),
     });
     fill(this.#element, this.#editor.parts);
     return this.#editor;
@@ -386,14 +387,5 @@ export class Workspace {
     } catch (error) {
       if (!monitor.signal.aborted) this.#finish(`Nothing was saved. ${messageOf(error)}`);
     }
-  }
-
-  /**
-   * @param {string} what
-   * @param {string | null} text
-   */
-  async #copy(what, text) {
-    if (text === null) this.#status.say("This request is too large for a link. Copy it as curl or as Python.");
-    else if (await copy(text)) this.#status.say(`${what} is on the clipboard.`);
   }
 }

@@ -14,7 +14,7 @@ const LEAST_REACH = 1.25;
  * @param {Curve[]} curves
  * @param {AxisName} axis The one that has the ratios.
  * @param {Axis} shared
- * @returns {Panel}
+ * @returns {Omit<Panel, "title">}
  */
 export function ratioPanel(curves, axis, shared) {
   const other = axis === "x" ? "y" : "x";
@@ -26,7 +26,7 @@ export function ratioPanel(curves, axis, shared) {
   const ratios = { label: "Present ÷ pin", log: true, reversed: false, limits: [1 / reach, reach] };
   /** @type {Curve} */
   const unity = { x: [1, 1], y: [1, 1], [other]: extentOn(other), style: "line" };
-  return { title: "Ratio", x: shared, y: shared, [axis]: ratios, curves: [unity, ...curves], marks: [] };
+  return { x: shared, y: shared, [axis]: ratios, curves: [unity, ...curves], marks: [] };
 }
 
 /**
@@ -44,7 +44,8 @@ export function ratioChart(chart, pins) {
   });
   const drawn = curves.filter(({ y }) => y.filter(Boolean).length > 1);
   if (!drawn.length) return undefined;
-  return { title: "", panels: [{ ...ratioPanel(drawn, "y", panel.x), height: 0.5 }], columns: chart.columns, warnings: [] };
+  const ratios = { ...ratioPanel(drawn, "y", panel.x), title: "Ratio of curves", height: 0.5 };
+  return { title: "", panels: [ratios], columns: chart.columns, warnings: [] };
 }
 
 /** @param {Panel} [panel] */

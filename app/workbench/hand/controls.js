@@ -72,7 +72,8 @@ export class Controls {
 
 /** @param {Draft} draft */
 function hintsOf({ exclude, isSmooth }) {
-  return [exclude.length > 0 && `Readings left out: ${fromOne(exclude.join(", "))}.`, HINT, isSmooth && SMOOTH_HINT];
+  const leftOut = `Left out: ${exclude.length > 1 ? "readings" : "reading"} ${fromOne(exclude.join(", "))}.`;
+  return [exclude.length > 0 && leftOut, HINT, isSmooth && SMOOTH_HINT];
 }
 
 /** @param {Actions["search"]} start */
@@ -82,7 +83,7 @@ function search(start) {
     {},
     LAYER_CHOICES.map(([, label]) => html("option", {}, label)),
   );
-  const label = html("label", { class: "field" }, html("span", {}, "Another number of layers, found afresh"), select);
+  const label = html("label", { class: "field" }, html("span", {}, "Layers of a new search"), select);
   const go = button("Search", () => start(LAYER_CHOICES[select.selectedIndex][0]));
   return html("div", { class: "fields" }, label, html("div", {}, go));
 }

@@ -12,7 +12,8 @@ import { axesFor, depthRatioPanel, modelPanel, staircaseOf } from "./staircases.
 /** @import { Change, Draft } from "./types.js" */
 
 const HEIGHT = { least: 280, most: 560, shareOfWindow: 0.55 };
-const RATIO_SHARE = 0.42;
+// The ratio's share of the width. With fewer pixels than `narrowest` for both, it stands beneath the model.
+const RATIO = { share: 0.44, narrowest: 480 };
 
 export class EarthPlot {
   #panels = html("div", { class: "panels" });
@@ -56,13 +57,13 @@ export class EarthPlot {
     if (!this.#axes || !this.#handles.isDragging) this.#axes = axesFor([model, ...pinned], reach, this.#axes);
     const usual = HEIGHT.shareOfWindow * Math.min(innerHeight, innerWidth);
     const height = Math.round(Math.min(Math.max(usual, HEIGHT.least), HEIGHT.most));
-    const beside = pins.length && Math.round(RATIO_SHARE * whole);
+    const beside = pins.length && whole >= RATIO.narrowest ? Math.round(RATIO.share * whole) : 0;
     const [panel, room] = [modelPanel(model, pinned, this.#axes, reach), { width: whole - beside, height }];
-    this.#panels.style.gridTemplateColumns = `${room.width}px ${beside}px`;
+    this.#panels.style.gridTemplateColumns = beside ? `${room.width}px ${beside}px` : `${whole}px`;
     fill(
       this.#panels,
       titledPanel(panel, room),
-      beside > 0 && titledPanel(depthRatioPanel(model, pinned, this.#axes), { width: beside, height }),
+      pins.length > 0 && titledPanel(depthRatioPanel(model, pinned, this.#axes), { width: beside || whole, height }),
     );
     this.#handles.element.style.top = `${find(".plot", HTMLElement, this.#panels).offsetTop}px`;
     this.#handles.show(draft, layoutOf(panel, room));

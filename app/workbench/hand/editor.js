@@ -2,10 +2,8 @@
 
 import { RequestError } from "../api/client.js";
 import { Computation } from "../api/computation.js";
-import { asCurl, asPython } from "../api/snippets.js";
 import { html } from "../dom.js";
 import { messageOf } from "../errors.js";
-import { copy, download } from "../results/export.js";
 import { misfitText, Pins } from "../results/pins.js";
 import { Status } from "../results/status.js";
 import { Toolbar } from "../results/toolbar.js";
@@ -15,27 +13,26 @@ import { EarthPlot } from "./earth.js";
 import { refitted, toggled } from "./edits.js";
 import { Follower } from "./follower.js";
 import { History } from "./history.js";
+import { outletsOf } from "./outlets.js";
 import { Picture, reachOf } from "./picture.js";
 import { evaluationOf, recordOf, refitOf, searchOf } from "./requests.js";
 
 /** @import { Monitor } from "../api/client.js" */
+/** @import { Misfit } from "../api/types.js" */
 /** @import { JsonObject } from "../json.js" */
 /** @import { ByHand } from "../link.js" */
-/** @import { NextStep, Task } from "../methods/types.js" */
-/** @import { State } from "../workspace.js" */
-/** @import { Answer } from "./follower.js" */
-/** @import { Change, Draft, EarthFit } from "./types.js" */
-
-/**
- * @typedef {object} Host The workspace that the editor stands in.
- * @property {(isBusy: boolean) => void} onBusy
- * @property {() => void} onBack
- * @property {() => Promise<string | null>} link
- * @property {(route: string, state: State) => void} open
- */
+/** @import { Task } from "../methods/types.js" */
+/** @import { Source } from "./outlets.js" */
+/** @import { Answer, Change, Draft, EarthFit, Host } from "./types.js" */
 
 /** @type {(one: unknown, other: unknown) => boolean} */
 const isSame = (one, other) => JSON.stringify(one) === JSON.stringify(other);
+
+/** @type {(fit: EarthFit, before?: Misfit | null) => string} */
+function outcomeOf({ warnings: { length } }, before) {
+  const warnings = length > 0 && `See the ${length > 1 ? `${length} warnings` : "warning"} under the plots.`;
+  return ["Fitted.", before && `Before, the misfit was ${misfitText(before)}.`, warnings].filter(Boolean).join(" ");
+}
 
 export class Editor {
   #route;
@@ -68,11 +65,11 @@ export class Editor {
 
   /**
    * @param {Task} task
-   * @param {NextStep | undefined} forward
    * @param {Host} host
    */
-  constructor(task, forward, host) {
-    [this.#route, this.#host] = [task.route, host];
+  constructor(task, host) {
+    this.#route = task.route;
+    this.#host = host;
     this.#follower = new Follower(task.route, {
       onAnswer: (answer) => this.#answered(answer),
       onError: (error) => this.#failed(error, () => this.#changed()),
@@ -84,21 +81,26 @@ export class Editor {
       back: host.onBack,
     });
     this.#earth = new EarthPlot(this.#change);
-    this.#picture = new Picture(this.#earth.element, this.#pins, task.summary);
-    this.#toolbar = new Toolbar(
-      { ...task, action: "Refit", next: forward },
-      {
-        run: () => this.#fit(refitOf),
-        pin: () => this.#pin(),
-        next: () => forward && this.#openForward(forward),
-        download: (format) => this.#download(format),
-        copyLink: async () => this.#copy("The link", await host.link()),
-        copyCurl: () => this.#copyRefit("The command", asCurl),
-        copyPython: () => this.#copyRefit("The program", asPython),
-      },
-    );
+    this.#picture = new Picture(this.#earth.element, this.#pins, task.summary, host.labelOf);
+    this.#toolbar = this.#toolbarFor(task);
     const above = html("div", { class: "picture" }, this.#toolbar.element, this.#status.element, this.#picture.element);
     this.parts = [this.#controls.element, html("div", { class: "outputs" }, above, this.#picture.details)];
+  }
+
+  /** @param {Task} task */
+  #toolbarFor(task) {
+    const forward = task.next && "forward" in task.next ? task.next.forward : undefined;
+    /** @type {Source} */
+    const source = {
+      route: task.route,
+      host: this.#host,
+      status: this.#status,
+      draft: () => this.#history.draft,
+      answer: () => this.#current,
+      wait: (work) => this.#do(work),
+    };
+    const actions = { run: () => this.#fit(refitOf), pin: () => this.#pin(), ...outletsOf(source, forward) };
+    return new Toolbar({ ...task, action: "Refit", next: forward }, actions);
   }
 
   /**
@@ -283,9 +285,7 @@ export class Editor {
       const found = draftOf(result, request);
       const layers = request.start ? refitted(draft, found) : found.layers;
       this.#begin({ ...draft, layers, isSmooth: found.isSmooth, fit: { request, result } });
-      const count = result.warnings.length;
-      const warnings = count ? ` See the ${count > 1 ? `${count} warnings` : "warning"} under the plots.` : "";
-      this.#status.say(`Fitted.${before ? ` The misfit was ${misfitText(before)}.` : ""}${warnings}`);
+      this.#status.say(outcomeOf(result, before));
     });
   }
 
@@ -300,41 +300,5 @@ export class Editor {
     this.#drawAnswer();
     this.#settle();
     this.#toolbar.pin.focus();
-  }
-
-  /** @param {NextStep} step */
-  #openForward({ to, toRequest, pin }) {
-    if (!this.#current) return;
-    const { draft, chart } = this.#current;
-    const computation = new Computation(this.#route, evaluationOf(draft), false);
-    this.#do(async (monitor) => {
-      const body = toRequest(await this.#json(computation.body, false, monitor), computation.body);
-      this.#host.open(to, { body, pinned: pin ? { computation, chart, name: pin } : undefined });
-    });
-  }
-
-  /**
-   * A refit is saved with its intervals.
-   * @param {string} format
-   */
-  #download(format) {
-    const { draft } = this.#history;
-    if (!draft) return;
-    const computation = new Computation(this.#route, draft.fit?.request ?? evaluationOf(draft), Boolean(draft.fit));
-    this.#do(async (monitor) => {
-      this.#status.say(`Saved ${await download(computation, format, monitor).finally(() => computation.release())}.`);
-    });
-  }
-
-  /** @type {(what: string, write: typeof asCurl) => void} */
-  #copyRefit(what, write) {
-    const { draft } = this.#history;
-    if (draft) this.#copy(`${what} that refits this model`, write({ path: this.#route, body: refitOf(draft) }));
-  }
-
-  /** @type {(what: string, text: string | null) => Promise<void>} */
-  async #copy(what, text) {
-    if (text === null) this.#status.say("This request is too large for a link. Copy it as curl or as Python.");
-    else if (await copy(text)) this.#status.say(`${what} is on the clipboard.`);
   }
 }

@@ -5,10 +5,15 @@ import { rounded } from "../numbers.js";
 /** @import { Bounds, Draft, Layer, Parameter } from "./types.js" */
 
 const MOST_LAYERS = { listed: 20, smooth: 100 };
-const [THINNEST, FIRST_THICKNESS] = [1e-3, 10];
+const THINNEST = 1e-3;
+/** That (m) of a layer cut from a model that has no interface to go by. */
+export const FIRST_THICKNESS = 10;
 
 /** @type {(value: number, bounds?: Bounds) => number} */
 export const clamped = (value, bounds) => (bounds ? Math.min(Math.max(value, bounds.min), bounds.max) : value);
+
+/** @type {(value: number, bounds?: Bounds) => boolean} */
+export const isWithin = (value, bounds) => clamped(value, bounds) === value;
 
 /**
  * The depth (m) of the top of each layer.
@@ -88,27 +93,36 @@ const spliced = (draft, index, count, ...layers) => ({
   layers: [...draft.layers.slice(0, index), ...layers, ...draft.layers.slice(index + count)],
 });
 
+/** @type {(thickness: Parameter) => Parameter} */
+const halved = ({ value, isLocked, bounds }) => ({
+  value: value / 2,
+  isLocked,
+  bounds: bounds && { min: bounds.min / 2, max: bounds.max / 2 },
+});
+
 /**
  * Into two of the same material, so that the curves stay as they are. The half-space is cut at twice its depth.
+ * The halves share the thickness's lock and its bounds.
  * @type {(draft: Draft, index: number) => Draft}
  */
 export function split(draft, index) {
   const layer = draft.layers[index];
   const { thickness } = layer.parameters;
-  const value = thickness ? thickness.value / 2 : rounded(depthsOf(draft)[index], 2) || FIRST_THICKNESS;
-  const upper = having(layer, "thickness", { value, isLocked: false });
+  const cut = { value: rounded(depthsOf(draft)[index], 2) || FIRST_THICKNESS, isLocked: false };
+  const upper = having(layer, "thickness", thickness ? halved(thickness) : cut);
   return spliced(draft, index, 1, upper, thickness ? upper : layer);
 }
 
 /**
- * The layer beneath takes its place, so that deeper interfaces stay where they are.
+ * The layer beneath takes its place, if its lock and bounds allow, so that deeper interfaces stay where they are.
  * @type {(draft: Draft, index: number) => Draft}
  */
 export function removed(draft, index) {
   const [own, next] = [draft.layers[index].parameters.thickness, yielding(draft, index)];
   if (!own) return spliced(draft, index - 1, 2, having(draft.layers[index - 1], "thickness"));
-  const grown = next ? withParameter(draft, index + 1, "thickness", { value: own.value + next.value }) : draft;
-  return spliced(grown, index, 1);
+  const value = own.value + (next?.value ?? 0);
+  const canGrow = next && isWithin(value, next.bounds);
+  return spliced(canGrow ? withParameter(draft, index + 1, "thickness", { value }) : draft, index, 1);
 }
 
 /** @type {(draft: Draft, reading: number) => Draft} */

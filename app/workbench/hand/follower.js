@@ -3,12 +3,9 @@
 import { Computation } from "../api/computation.js";
 import { evaluationOf } from "./requests.js";
 
-/** @import { Chart } from "../chart/types.js" */
 /** @import { JsonObject } from "../json.js" */
 /** @import { Pin } from "../results/pins.js" */
-/** @import { Draft } from "./types.js" */
-
-/** @typedef {{ draft: Draft, chart: Chart }} Answer */
+/** @import { Answer, Draft } from "./types.js" */
 
 // No request is cut off, or a steady drag would never get an answer.
 const UNWATCHED = { signal: new AbortController().signal, report() {} };

@@ -3,7 +3,7 @@
 import { ratioPanel } from "../chart/ratio.js";
 import { extent } from "../chart/scale.js";
 import { valueAt } from "../forms/paths.js";
-import { topsOf } from "./edits.js";
+import { FIRST_THICKNESS, topsOf } from "./edits.js";
 
 /** @import { Fit } from "../api/types.js" */
 /** @import { Axis, Curve, Panel } from "../chart/types.js" */
@@ -44,7 +44,9 @@ export function axesFor(models, reach, present) {
   const depths = models.flatMap(({ tops }) => tops.slice(1));
   if (present && holds(present.x, resistivities) && holds(present.y, depths)) return present;
   const [least, greatest] = extent(resistivities);
-  const [shallow, deep] = extent([...depths, ...(reach?.depth ? [reach.depth] : [])]);
+  // A half-space that fits badly has neither an interface nor a depth of investigation.
+  const marked = [...depths, ...(reach?.depth ? [reach.depth] : [])];
+  const [shallow, deep] = extent(marked.length ? marked : [FIRST_THICKNESS]);
   const log = deep > DEEP * shallow;
   return {
     x: {
@@ -89,5 +91,5 @@ function ratioOf(model, other) {
 /** @type {(model: Staircase, pins: Pinned[], axes: Axes) => Panel} */
 export function depthRatioPanel(model, pins, { y }) {
   const curves = pins.map((each) => ({ ...curveOf(ratioOf(model, each), y), pin: each.pin, label: each.name }));
-  return ratioPanel(curves, "x", y);
+  return { ...ratioPanel(curves, "x", y), title: "Ratio of resistivities" };
 }

@@ -5,7 +5,7 @@ import { messageOf } from "../errors.js";
 import { NOTATIONS } from "../forms/notations.js";
 import { isObject } from "../forms/paths.js";
 import { brief } from "../numbers.js";
-import { baseRange, canRemove, canSplit, clamped, depthsOf, removed, split, withBase, withParameter } from "./edits.js";
+import { baseRange, canRemove, canSplit, depthsOf, isWithin, removed, split, withBase, withParameter } from "./edits.js";
 
 /** @import { Child } from "../dom.js" */
 /** @import { Bounds, Change, Draft } from "./types.js" */
@@ -29,7 +29,7 @@ const spanOf = ({ min, max }) => (max < Infinity ? `${brief(min)} to ${brief(max
 function readValue(text, bounds) {
   const value = NOTATIONS.number.read(text);
   if (typeof value !== "number" || value <= 0) throw new RangeError("Give a number above zero.");
-  if (bounds && clamped(value, bounds) !== value) throw new RangeError(`It can be ${spanOf(bounds)}.`);
+  if (bounds && !isWithin(value, bounds)) throw new RangeError(`It can be ${spanOf(bounds)}.`);
   return value;
 }
 
@@ -50,8 +50,11 @@ function padlock() {
 export class LayerTable {
   #table = html("table", { class: "layers", "aria-label": "Layers", tabindex: -1 });
   #fault = html("p", { class: "fault", role: "alert" });
-  element = html("div", { class: "hand-layers" }, this.#table, this.#fault);
+  #remark = html("p", { class: "remark", "aria-live": "polite" });
+  element = html("div", { class: "hand-layers" }, this.#table, this.#fault, this.#remark);
   #change;
+  /** @type {Draft | undefined} */
+  #draft;
   #shape = "";
   /**
    * Each brings one control up to date. The rows stay while a value changes, and so does the focus.
@@ -75,7 +78,14 @@ export class LayerTable {
     if (shape !== this.#shape) this.#build(draft);
     this.#shape = shape;
     this.#updates.forEach((update) => update(draft));
-    fill(this.#fault);
+    this.#draft = draft;
+    this.#say();
+  }
+
+  /** @type {(fault?: string, remark?: string | false) => void} */
+  #say(fault, remark) {
+    fill(this.#fault, fault || null);
+    fill(this.#remark, remark);
   }
 
   /** @param {Draft} draft */
@@ -156,11 +166,21 @@ export class LayerTable {
 
   /** @type {(index: number, name: string) => Child} */
   #bounds(index, name) {
-    const input = this.#input(
-      `${labelOf(index, name)} bounds`,
-      (draft) => NOTATIONS.bounds.write(draft.layers[index].parameters[name].bounds),
-      (draft, text) => withParameter(draft, index, name, { bounds: readBounds(text) }),
-    );
+    /** @param {Draft} draft */
+    const own = (draft) => draft.layers[index].parameters[name];
+    /** @type {(draft: Draft, text: string) => Draft} */
+    const bounded = (draft, text) => {
+      const [{ value, isLocked }, bounds] = [own(draft), readBounds(text)];
+      if (isLocked && !isWithin(value, bounds)) throw new RangeError(`The value is locked at ${brief(value)}.`);
+      return withParameter(draft, index, name, { bounds });
+    };
+    /** @type {(before: Draft, after: Draft) => string | false} */
+    const moved = (before, after) => {
+      const [from, to] = [own(before).value, own(after).value];
+      return from !== to && `${labelOf(index, name)} was moved from ${brief(from)} to ${brief(to)}, its nearer bound.`;
+    };
+    const label = `${labelOf(index, name)} bounds`;
+    const input = this.#input(label, (draft) => NOTATIONS.bounds.write(own(draft).bounds), bounded, moved);
     return Object.assign(input, { className: "bounds", placeholder: "min to max" });
   }
 
@@ -178,17 +198,21 @@ export class LayerTable {
    * @param {string} label
    * @param {(draft: Draft) => string} write
    * @param {(draft: Draft, text: string) => Draft} edit
+   * @param {(before: Draft, after: Draft) => string | false} [remark] Tells what else the edit has changed.
    */
-  #input(label, write, edit) {
+  #input(label, write, edit, remark) {
     const input = html("input", { type: "text", "aria-label": label, autocomplete: "off", spellcheck: "false" });
     input.addEventListener("change", () => {
-      if (input.value === input.defaultValue) return;
+      const before = this.#draft;
+      if (!before || input.value === input.defaultValue) return;
       try {
-        this.#change((draft) => edit(draft, input.value));
+        const after = edit(before, input.value);
+        this.#change(() => after);
+        this.#say("", remark?.(before, after));
       } catch (error) {
-        fill(this.#fault, `${label} was not changed. ${messageOf(error)}`);
-        input.value = input.defaultValue;
+        this.#say(`${label} was not changed. ${messageOf(error)}`);
       }
+      input.value = input.defaultValue;
     });
     this.#updates.push((draft) => (input.value = input.defaultValue = write(draft)));
     return input;

@@ -1,7 +1,10 @@
 // A model that is being interpreted by hand. Types only: the browser never loads this file.
 
 /** @import { Fit, Misfit, Notice } from "../api/types.js" */
+/** @import { Chart } from "../chart/types.js" */
 /** @import { JsonObject } from "../json.js" */
+/** @import { Labels } from "../wording.js" */
+/** @import { State } from "../workspace.js" */
 
 /** @typedef {{ min: number, max: number }} Bounds */
 
@@ -37,6 +40,18 @@
 /**
  * Makes an edit. Those of one `gesture`, such as a drag, are undone together.
  * @typedef {(edit: (draft: Draft) => Draft, gesture?: object) => void} Change
+ */
+
+/** @typedef {{ draft: Draft, chart: Chart }} Answer What the service says of a draft. */
+
+/**
+ * @typedef {object} Host The workspace that the editor stands in.
+ * @property {(isBusy: boolean) => void} onBusy
+ * @property {() => void} onBack
+ * @property {() => Promise<string | null>} link
+ * @property {(route: string, state: State) => void} open
+ * @property {() => string | undefined} title That of the file which the readings came from.
+ * @property {Labels} labelOf The labels of the inversion's inputs.
  */
 
 /** @typedef {{ tops: number[], resistivities: number[] }} Staircase */

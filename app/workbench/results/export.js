@@ -4,6 +4,7 @@ import { find, html } from "../dom.js";
 
 /** @import { Monitor } from "../api/client.js" */
 /** @import { Computation } from "../api/computation.js" */
+/** @import { Status } from "./status.js" */
 
 // File systems take 255 bytes, and a letter may be four.
 const LONGEST_TITLE = 50;
@@ -71,18 +72,20 @@ export async function download(computation, format, monitor, title) {
 }
 
 /**
- * Whether it was copied. A page from another machine over plain HTTP has no clipboard, so the text is then shown.
- * @param {string} text
+ * A page from another machine over plain HTTP has no clipboard, so the text is then shown.
+ * @param {string} what
+ * @param {string | null} text Null for a link that would be too long.
+ * @param {Status} status It says how that went.
  */
-export async function copy(text) {
+export async function copy(what, text, status) {
+  if (text === null) return status.say("This request is too large for a link. Copy it as curl or as Python.");
   try {
     await navigator.clipboard.writeText(text);
-    return true;
+    status.say(`${what} is on the clipboard.`);
   } catch {
     const area = find("#copy-dialog textarea", HTMLTextAreaElement);
     area.value = text;
     find("#copy-dialog", HTMLDialogElement).showModal();
     area.select();
-    return false;
   }
 }
