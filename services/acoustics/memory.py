@@ -68,9 +68,8 @@ def field(request: FieldRequest) -> Memory:
     # On each core the trapezoid rule holds a chunk of samples, a block of Bessel functions, and its own sums.
     together = min(pairs, fields.MOST_PAIRS)
     chunk = 220 * min(layout.nodes * together / 3, most_samples(together)) + 20e6 + together * (100 * ranges + 8000)
-    working = (
-        12e6 + max(panels, cores.count() * chunk * (not is_hybrid)) + grid + 250 * parts * values + _slab_bytes(column)
-    )
+    working = 12e6 + max(panels, cores.count() * chunk * (not is_hybrid)) + grid + _slab_bytes(column)
+    working += (150 + 100 * parts) * values
     if is_hybrid or request.incoherent:
         poles.require_few(column)
         working += count * (_MODE_BYTES + 64 * 200 * at_once) + 70 * min(count + 2, 16) * samples / at_once
