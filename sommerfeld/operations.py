@@ -35,13 +35,13 @@ class Resistivity(_Method):
         Args:
             model: The earth.
             array: The electrodes. Its fields broadcast: one reading for each index.
-            domain: `j0` is the usual form of the integrals; `j1` is Kim's, with J1 alone.
-            adaptive: Use Anderson's truncated filter, and count its kernel evaluations in `meta`.
+            domain: `j0` is the usual form of the integrals; `j1` is Kim's, with J1 alone. Default: `"auto"`.
+            adaptive: Use Anderson's truncated filter, and count its kernel evaluations in `meta`. Default: `false`.
             filter: Forces a filter: a name from `/v1/filters`, or its weights. The values are then that filter's own,
                 and `error` is their true error. Leave it out for the most accurate result.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
-            atol: Absolute accuracy of the apparent resistivity (ohm m).
-            jacobian: The parameters whose derivatives are wanted, with the layer as last axis.
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
+            atol: Absolute accuracy of the apparent resistivity (ohm m). Default: `0`.
+            jacobian: The parameters whose derivatives are wanted, with the layer as last axis. Default: `[]`.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
         _fields = {
@@ -76,13 +76,13 @@ class Resistivity(_Method):
         Args:
             models: The earths. Every result gains them as its first axis.
             array: The electrodes. Its fields broadcast: one reading for each index.
-            domain: `j0` is the usual form of the integrals; `j1` is Kim's, with J1 alone.
-            adaptive: Use Anderson's truncated filter, and count its kernel evaluations in `meta`.
+            domain: `j0` is the usual form of the integrals; `j1` is Kim's, with J1 alone. Default: `"auto"`.
+            adaptive: Use Anderson's truncated filter, and count its kernel evaluations in `meta`. Default: `false`.
             filter: Forces a filter: a name from `/v1/filters`, or its weights. The values are then that filter's own,
                 and `error` is their true error. Leave it out for the most accurate result.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
-            atol: Absolute accuracy of the apparent resistivity (ohm m).
-            jacobian: The parameters whose derivatives are wanted, with the layer as last axis.
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
+            atol: Absolute accuracy of the apparent resistivity (ohm m). Default: `0`.
+            jacobian: The parameters whose derivatives are wanted, with the layer as last axis. Default: `[]`.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
         _fields = {
@@ -107,7 +107,7 @@ class Resistivity(_Method):
         crs: str | None = None,
         relative_error: ArrayLike | None = None,
         absolute_error: ArrayLike | None = None,
-        layers: int | Literal["auto", "smooth"] | Sequence[Mapping[Any, Any]] | str | None = None,
+        layers: int | Literal["auto", "smooth", "fixed"] | Sequence[Mapping[Any, Any]] | str | None = None,
         bounds: Mapping[Any, Any] | None = None,
         overburden: Sequence[Mapping[Any, Any]] | None = None,
         above: Mapping[Any, Any] | None = None,
@@ -156,23 +156,25 @@ class Resistivity(_Method):
             relative_error: The data's standard deviation over their size, such as 0.03: one, or one for each.
             absolute_error: A standard deviation in the unit of the data, which adds to that in squares.
             layers: How many layers, with the half-space; `auto` for the fewest that the data support; `smooth` for
-                Occam's inversion; or a list of layers, in which any parameter can be fixed or bounded.
+                Occam's inversion; `fixed` for the misfit of `start` as it stands; or a list of layers, in which any
+                parameter can be fixed or bounded. Default: `"auto"`.
             bounds: Bounds for every layer that has none of its own.
-            overburden: Known layers on top, such as the sea. `layers` omits them.
+            overburden: Known layers on top, such as the sea. `layers` omits them. Default: `[]`.
             above: The half-space above; air if left out.
             start: A model to descend from in place of the search, overburden included, as a response gives it. `smooth`
                 keeps its thicknesses.
-            exclude: Readings to leave out, by index. They are still predicted.
-            robust: Find the outliers, name them, and fit the rest.
-            seed: The same seed gives the same search.
+            exclude: Readings to leave out, by index. They are still predicted. Default: `[]`.
+            robust: Find the outliers, name them, and fit the rest. Default: `false`.
+            seed: The same seed gives the same search. Default: `0`.
             array: The electrodes. Its fields broadcast: one reading for each index.
             apparent_resistivity: The data (ohm m), one for each reading.
             resistance: V / I (ohm), in place of `apparent_resistivity`.
             correct_segments: Fit a factor for each MN of a Schlumberger sounding, to take out the jumps between them.
+                Default: `false`.
             soundings: The bodies. Each takes the fields that it lacks from beside this list, and from the query.
             lateral: For layers: `true` ties each sounding to its neighbours by `position`, with strengths chosen from
-                the data. An object sets those, and sharp or smooth changes.
-            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils.
+                the data. An object sets those, and sharp or smooth changes. Default: `false`.
+            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils. Default: `false`.
             encoding: A text file's encoding, such as `cp1251`.
             separator: What parts the columns. `space` is any run of blanks.
             decimal: The decimal mark. The other mark may group thousands.
@@ -331,13 +333,13 @@ class Loops(_Method):
             model: The earth.
             coils: The coils. Its fields broadcast: one reading for each index.
             domain: `j0` is the usual form (Kim's eq. 5), `j1` a single J1 integral (eq. 10), and `j1_ground` the form
-                for coaxial loops on the ground (eq. 20).
-            adaptive: Use Anderson's truncated filter, and count its kernel evaluations in `meta`.
+                for coaxial loops on the ground (eq. 20). Default: `"auto"`.
+            adaptive: Use Anderson's truncated filter, and count its kernel evaluations in `meta`. Default: `false`.
             filter: Forces a filter: a name from `/v1/filters`, or its weights. The values are then that filter's own,
                 and `error` is their true error. Leave it out for the most accurate result.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
-            atol: Absolute accuracy of the coupling ratios (dimensionless).
-            jacobian: The parameters whose derivatives are wanted. `height` raises both coils.
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
+            atol: Absolute accuracy of the coupling ratios (dimensionless). Default: `0`.
+            jacobian: The parameters whose derivatives are wanted. `height` raises both coils. Default: `[]`.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
         _fields = {
@@ -374,13 +376,13 @@ class Loops(_Method):
             models: The earths. Every result gains them as its first axis.
             coils: The coils. Its fields broadcast: one reading for each index.
             domain: `j0` is the usual form (Kim's eq. 5), `j1` a single J1 integral (eq. 10), and `j1_ground` the form
-                for coaxial loops on the ground (eq. 20).
-            adaptive: Use Anderson's truncated filter, and count its kernel evaluations in `meta`.
+                for coaxial loops on the ground (eq. 20). Default: `"auto"`.
+            adaptive: Use Anderson's truncated filter, and count its kernel evaluations in `meta`. Default: `false`.
             filter: Forces a filter: a name from `/v1/filters`, or its weights. The values are then that filter's own,
                 and `error` is their true error. Leave it out for the most accurate result.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
-            atol: Absolute accuracy of the coupling ratios (dimensionless).
-            jacobian: The parameters whose derivatives are wanted. `height` raises both coils.
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
+            atol: Absolute accuracy of the coupling ratios (dimensionless). Default: `0`.
+            jacobian: The parameters whose derivatives are wanted. `height` raises both coils. Default: `[]`.
             heights: The transmitter's height (m) over each model, in place of the coils'. The receiver follows.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
@@ -407,7 +409,7 @@ class Loops(_Method):
         crs: str | None = None,
         relative_error: ArrayLike | None = None,
         absolute_error: ArrayLike | None = None,
-        layers: int | Literal["auto", "smooth"] | Sequence[Mapping[Any, Any]] | str | None = None,
+        layers: int | Literal["auto", "smooth", "fixed"] | Sequence[Mapping[Any, Any]] | str | None = None,
         bounds: Mapping[Any, Any] | None = None,
         overburden: Sequence[Mapping[Any, Any]] | None = None,
         above: Mapping[Any, Any] | None = None,
@@ -463,15 +465,16 @@ class Loops(_Method):
             relative_error: The data's standard deviation over their size, such as 0.03: one, or one for each.
             absolute_error: A standard deviation in the unit of the data, which adds to that in squares.
             layers: How many layers, with the half-space; `auto` for the fewest that the data support; `smooth` for
-                Occam's inversion; or a list of layers, in which any parameter can be fixed or bounded.
+                Occam's inversion; `fixed` for the misfit of `start` as it stands; or a list of layers, in which any
+                parameter can be fixed or bounded. Default: `"auto"`.
             bounds: Bounds for every layer that has none of its own.
-            overburden: Known layers on top, such as the sea. `layers` omits them.
+            overburden: Known layers on top, such as the sea. `layers` omits them. Default: `[]`.
             above: The half-space above; air if left out.
             start: A model to descend from in place of the search, overburden included, as a response gives it. `smooth`
                 keeps its thicknesses.
-            exclude: Readings to leave out, by index. They are still predicted.
-            robust: Find the outliers, name them, and fit the rest.
-            seed: The same seed gives the same search.
+            exclude: Readings to leave out, by index. They are still predicted. Default: `[]`.
+            robust: Find the outliers, name them, and fit the rest. Default: `false`.
+            seed: The same seed gives the same search. Default: `0`.
             coils: The coils. Its fields broadcast: one reading for each index.
             secondary: The data, as `re` and `im` of a plain ratio: 1 ppm is 1e-6.
             coupling: Z / Z0 (dimensionless), in place of `secondary`.
@@ -479,8 +482,8 @@ class Loops(_Method):
             height_error: One standard deviation (m) of the coils' height, which is then fitted. They move together.
             soundings: The bodies. Each takes the fields that it lacks from beside this list, and from the query.
             lateral: For layers: `true` ties each sounding to its neighbours by `position`, with strengths chosen from
-                the data. An object sets those, and sharp or smooth changes.
-            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils.
+                the data. An object sets those, and sharp or smooth changes. Default: `false`.
+            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils. Default: `false`.
             encoding: A text file's encoding, such as `cp1251`.
             separator: What parts the columns. `space` is any run of blanks.
             decimal: The decimal mark. The other mark may group thousands.
@@ -679,11 +682,12 @@ class Tem(_Method):
         Args:
             model: The earth.
             system: One system, or a list of them (moments, components) whose readings follow one another.
-            primary: Also give the primary field, and the response in ppm of its peak.
-            rtol: Relative accuracy asked for. Beside a change of sign it is of the neighbouring reading.
-            atol: Absolute accuracy, in the unit of the readings.
+            primary: Also give the primary field, and the response in ppm of its peak. Default: `false`.
+            rtol: Relative accuracy asked for. Beside a change of sign it is of the neighbouring reading. Default:
+                `0.0001`.
+            atol: Absolute accuracy, in the unit of the readings. Default: `0`.
             jacobian: The parameters whose derivatives are wanted. `height` raises the whole system, and the last three
-                are those of `cole_cole`.
+                are those of `cole_cole`. Default: `[]`.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
         _fields = {
@@ -715,11 +719,12 @@ class Tem(_Method):
         Args:
             models: The earths. Every result gains them as its first axis.
             system: One system, or a list of them (moments, components) whose readings follow one another.
-            primary: Also give the primary field, and the response in ppm of its peak.
-            rtol: Relative accuracy asked for. Beside a change of sign it is of the neighbouring reading.
-            atol: Absolute accuracy, in the unit of the readings.
+            primary: Also give the primary field, and the response in ppm of its peak. Default: `false`.
+            rtol: Relative accuracy asked for. Beside a change of sign it is of the neighbouring reading. Default:
+                `0.0001`.
+            atol: Absolute accuracy, in the unit of the readings. Default: `0`.
             jacobian: The parameters whose derivatives are wanted. `height` raises the whole system, and the last three
-                are those of `cole_cole`.
+                are those of `cole_cole`. Default: `[]`.
             heights: The first transmitter's height (m) over each model, in place of its own. The rest follow.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
@@ -744,7 +749,7 @@ class Tem(_Method):
         crs: str | None = None,
         relative_error: ArrayLike | None = None,
         absolute_error: ArrayLike | None = None,
-        layers: int | Literal["auto", "smooth"] | Sequence[Mapping[Any, Any]] | str | None = None,
+        layers: int | Literal["auto", "smooth", "fixed"] | Sequence[Mapping[Any, Any]] | str | None = None,
         bounds: Mapping[Any, Any] | None = None,
         overburden: Sequence[Mapping[Any, Any]] | None = None,
         above: Mapping[Any, Any] | None = None,
@@ -775,6 +780,7 @@ class Tem(_Method):
         unit: str | None = None,
         data_columns: str | None = None,
         error_columns: str | None = None,
+        noise: float | None = None,
         height_column: str | None = None,
         geometry: Literal["shared", "each"] | None = None,
         polarity: Literal["as_written", "reversed"] | None = None,
@@ -811,24 +817,26 @@ class Tem(_Method):
             relative_error: The data's standard deviation over their size, such as 0.03: one, or one for each.
             absolute_error: A standard deviation in the unit of the data, which adds to that in squares.
             layers: How many layers, with the half-space; `auto` for the fewest that the data support; `smooth` for
-                Occam's inversion; or a list of layers, in which any parameter can be fixed or bounded.
+                Occam's inversion; `fixed` for the misfit of `start` as it stands; or a list of layers, in which any
+                parameter can be fixed or bounded. Default: `"auto"`.
             bounds: Bounds for every layer that has none of its own.
-            overburden: Known layers on top, such as the sea. `layers` omits them.
+            overburden: Known layers on top, such as the sea. `layers` omits them. Default: `[]`.
             above: The half-space above; air if left out.
             start: A model to descend from in place of the search, overburden included, as a response gives it. `smooth`
                 keeps its thicknesses.
-            exclude: Readings to leave out, by index. They are still predicted.
-            robust: Find the outliers, name them, and fit the rest.
-            seed: The same seed gives the same search.
+            exclude: Readings to leave out, by index. They are still predicted. Default: `[]`.
+            robust: Find the outliers, name them, and fit the rest. Default: `false`.
+            seed: The same seed gives the same search. Default: `0`.
             system: One system, or a list of them (moments, components) whose readings follow one another.
             response: The data, one for each reading, as each system's `quantity` and `per` say.
             height: The first transmitter's height (m), in place of its own. The rest of the system follows.
             height_error: One standard deviation (m) of the system's height, which is then fitted.
             polarisable: Give a free `cole_cole` to the one layer in which it fits best. For a count, or `auto`.
+                Default: `false`.
             soundings: The bodies. Each takes the fields that it lacks from beside this list, and from the query.
             lateral: For layers: `true` ties each sounding to its neighbours by `position`, with strengths chosen from
-                the data. An object sets those, and sharp or smooth changes.
-            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils.
+                the data. An object sets those, and sharp or smooth changes. Default: `false`.
+            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils. Default: `false`.
             encoding: A text file's encoding, such as `cp1251`.
             separator: What parts the columns. `space` is any run of blanks.
             decimal: The decimal mark. The other mark may group thousands.
@@ -844,6 +852,8 @@ class Tem(_Method):
             unit: The unit of a table's readings, such as `pV/Am4`, `V/Am2`, `nT/s` or `fT`.
             data_columns: For each system, the header of its readings without the gate's number, such as `LM_Z,HM_Z`.
             error_columns: The same for their standard deviations, or `none`.
+            noise: One standard deviation of a survey's noise, in the unit of its readings as written. It adds in
+                squares to the file's errors. With neither, it is estimated from late readings of the wrong sign.
             height_column: The header of the transmitter's height above the ground, or `none`.
             geometry: `each` gives every record the separations, pitch and roll in its row. `shared` is one level system
                 for all. Left out, it is `shared`, but for a `.stm` file with columns that are not standardised.
@@ -903,6 +913,7 @@ class Tem(_Method):
             "unit": unit,
             "data_columns": data_columns,
             "error_columns": error_columns,
+            "noise": noise,
             "height_column": height_column,
             "geometry": geometry,
             "polarity": polarity,
@@ -943,6 +954,7 @@ class Tem(_Method):
         unit: str | None = None,
         data_columns: str | None = None,
         error_columns: str | None = None,
+        noise: float | None = None,
         height_column: str | None = None,
         geometry: Literal["shared", "each"] | None = None,
         polarity: Literal["as_written", "reversed"] | None = None,
@@ -991,6 +1003,8 @@ class Tem(_Method):
             unit: The unit of a table's readings, such as `pV/Am4`, `V/Am2`, `nT/s` or `fT`.
             data_columns: For each system, the header of its readings without the gate's number, such as `LM_Z,HM_Z`.
             error_columns: The same for their standard deviations, or `none`.
+            noise: One standard deviation of a survey's noise, in the unit of its readings as written. It adds in
+                squares to the file's errors. With neither, it is estimated from late readings of the wrong sign.
             height_column: The header of the transmitter's height above the ground, or `none`.
             geometry: `each` gives every record the separations, pitch and roll in its row. `shared` is one level system
                 for all. Left out, it is `shared`, but for a `.stm` file with columns that are not standardised.
@@ -1032,6 +1046,7 @@ class Tem(_Method):
             "unit": unit,
             "data_columns": data_columns,
             "error_columns": error_columns,
+            "noise": noise,
             "height_column": height_column,
             "geometry": geometry,
             "polarity": polarity,
@@ -1116,13 +1131,14 @@ class Csem(_Method):
             source: The source.
             receivers: The receivers. Its fields broadcast: one for each index.
             frequencies: Frequencies (Hz).
-            components: The components of E (V/m) and H (A/m) to return. `e` and `h` lie along each receiver.
+            components: The components of E (V/m) and H (A/m) to return. `e` and `h` lie along each receiver. Default:
+                `["ex", "ey", "ez", "hx", "hy", "hz"]`.
             filter: Forces a filter: a name from `/v1/filters`, or its weights. The values are then that filter's own,
                 and `error` is their true error. Leave it out for the most accurate result.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
             atol: Absolute accuracy (V/m and A/m). Left out, it is 1e-23 V/m and 1e-20 A/m for a unit source. Give 0 to
                 resolve weaker fields.
-            jacobian: The parameters whose derivatives are wanted, with the layer as last axis.
+            jacobian: The parameters whose derivatives are wanted, with the layer as last axis. Default: `[]`.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
         _fields = {
@@ -1161,13 +1177,14 @@ class Csem(_Method):
             source: The source.
             receivers: The receivers. Its fields broadcast: one for each index.
             frequencies: Frequencies (Hz).
-            components: The components of E (V/m) and H (A/m) to return. `e` and `h` lie along each receiver.
+            components: The components of E (V/m) and H (A/m) to return. `e` and `h` lie along each receiver. Default:
+                `["ex", "ey", "ez", "hx", "hy", "hz"]`.
             filter: Forces a filter: a name from `/v1/filters`, or its weights. The values are then that filter's own,
                 and `error` is their true error. Leave it out for the most accurate result.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
             atol: Absolute accuracy (V/m and A/m). Left out, it is 1e-23 V/m and 1e-20 A/m for a unit source. Give 0 to
                 resolve weaker fields.
-            jacobian: The parameters whose derivatives are wanted, with the layer as last axis.
+            jacobian: The parameters whose derivatives are wanted, with the layer as last axis. Default: `[]`.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
         _fields = {
@@ -1207,13 +1224,15 @@ class Csem(_Method):
             model: The earth.
             source: The source.
             receivers: The receivers. Its fields broadcast: one for each index.
-            components: The components of E (V/m) and H (A/m) to return. `e` and `h` lie along each receiver.
+            components: The components of E (V/m) and H (A/m) to return. `e` and `h` lie along each receiver. Default:
+                `["ex", "ey", "ez", "hx", "hy", "hz"]`.
             filter: Forces a filter: a name from `/v1/filters`, or its weights. The values are then that filter's own,
                 and `error` is their true error. Leave it out for the most accurate result.
-            rtol: Relative accuracy asked for. Beside a change of sign it is of the neighbouring reading.
+            rtol: Relative accuracy asked for. Beside a change of sign it is of the neighbouring reading. Default:
+                `0.0001`.
             atol: Absolute accuracy (V/m and A/m). Left out, it is 1e-23 V/m and 1e-20 A/m for a unit source. Give 0 to
                 resolve weaker fields.
-            jacobian: The parameters whose derivatives are wanted, with the layer as last axis.
+            jacobian: The parameters whose derivatives are wanted, with the layer as last axis. Default: `[]`.
             waveform: Left out, a steady current is switched off at time zero.
             times: The instants (s) of the readings, rising.
             gates: Windows, in place of `times`.
@@ -1247,7 +1266,7 @@ class Csem(_Method):
         crs: str | None = None,
         relative_error: ArrayLike | None = None,
         absolute_error: ArrayLike | None = None,
-        layers: int | Literal["auto", "smooth"] | Sequence[Mapping[Any, Any]] | None = None,
+        layers: int | Literal["auto", "smooth", "fixed"] | Sequence[Mapping[Any, Any]] | None = None,
         bounds: Mapping[Any, Any] | None = None,
         overburden: Sequence[Mapping[Any, Any]] | None = None,
         above: Mapping[Any, Any] | None = None,
@@ -1279,20 +1298,21 @@ class Csem(_Method):
             relative_error: The data's standard deviation over their size, such as 0.03: one, or one for each.
             absolute_error: A standard deviation in the unit of the data, which adds to that in squares.
             layers: How many layers, with the half-space; `auto` for the fewest that the data support; `smooth` for
-                Occam's inversion; or a list of layers, in which any parameter can be fixed or bounded.
+                Occam's inversion; `fixed` for the misfit of `start` as it stands; or a list of layers, in which any
+                parameter can be fixed or bounded. Default: `"auto"`.
             bounds: Bounds for every layer that has none of its own.
-            overburden: Known layers on top, such as the sea. `layers` omits them.
+            overburden: Known layers on top, such as the sea. `layers` omits them. Default: `[]`.
             above: The half-space above; air if left out.
             start: A model to descend from in place of the search, overburden included, as a response gives it. `smooth`
                 keeps its thicknesses.
-            exclude: Readings to leave out, by index. They are still predicted.
-            robust: Find the outliers, name them, and fit the rest.
-            seed: The same seed gives the same search.
+            exclude: Readings to leave out, by index. They are still predicted. Default: `[]`.
+            robust: Find the outliers, name them, and fit the rest. Default: `false`.
+            seed: The same seed gives the same search. Default: `0`.
             fields: The data (V/m or A/m) of each component, as `re` and `im` of [frequency][receiver].
             soundings: The bodies. Each takes the fields that it lacks from beside this list, and from the query.
             lateral: For layers: `true` ties each sounding to its neighbours by `position`, with strengths chosen from
-                the data. An object sets those, and sharp or smooth changes.
-            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils.
+                the data. An object sets those, and sharp or smooth changes. Default: `false`.
+            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils. Default: `false`.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
         _fields = {
@@ -1333,7 +1353,7 @@ class Joint(_Method):
         crs: str | None = None,
         relative_error: ArrayLike | None = None,
         absolute_error: ArrayLike | None = None,
-        layers: int | Literal["auto", "smooth"] | Sequence[Mapping[Any, Any]] | str | None = None,
+        layers: int | Literal["auto", "smooth", "fixed"] | Sequence[Mapping[Any, Any]] | str | None = None,
         bounds: Mapping[Any, Any] | None = None,
         overburden: Sequence[Mapping[Any, Any]] | None = None,
         above: Mapping[Any, Any] | None = None,
@@ -1374,15 +1394,16 @@ class Joint(_Method):
             relative_error: The data's standard deviation over their size, such as 0.03: one, or one for each.
             absolute_error: A standard deviation in the unit of the data, which adds to that in squares.
             layers: How many layers, with the half-space; `auto` for the fewest that the data support; `smooth` for
-                Occam's inversion; or a list of layers, in which any parameter can be fixed or bounded.
+                Occam's inversion; `fixed` for the misfit of `start` as it stands; or a list of layers, in which any
+                parameter can be fixed or bounded. Default: `"auto"`.
             bounds: Bounds for every layer that has none of its own.
-            overburden: Known layers on top, such as the sea. `layers` omits them.
+            overburden: Known layers on top, such as the sea. `layers` omits them. Default: `[]`.
             above: The half-space above; air if left out.
             start: A model to descend from in place of the search, overburden included, as a response gives it. `smooth`
                 keeps its thicknesses.
-            exclude: Readings to leave out, by index. They are still predicted.
-            robust: Find the outliers, name them, and fit the rest.
-            seed: The same seed gives the same search.
+            exclude: Readings to leave out, by index. They are still predicted. Default: `[]`.
+            robust: Find the outliers, name them, and fit the rest. Default: `false`.
+            seed: The same seed gives the same search. Default: `0`.
             resistivity: A resistivity sounding's survey, data and errors, as its own `/invert` takes them. The options
                 of the model stand outside it.
             loops: A loop-loop sounding's survey, data and errors, as its own `/invert` takes them. The options of the
@@ -1392,11 +1413,12 @@ class Joint(_Method):
             csem: A controlled source's survey, data and errors, as its own `/invert` takes them. The options of the
                 model stand outside it.
             static_shift: Fit one factor for all the resistivity readings, as ground beside the electrodes makes.
-            anisotropy: Fit one anisotropy for all the layers. Electrodes feel it, and loops do not.
+                Default: `false`.
+            anisotropy: Fit one anisotropy for all the layers. Electrodes feel it, and loops do not. Default: `false`.
             soundings: The bodies. Each takes the fields that it lacks from beside this list, and from the query.
             lateral: For layers: `true` ties each sounding to its neighbours by `position`, with strengths chosen from
-                the data. An object sets those, and sharp or smooth changes.
-            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils.
+                the data. An object sets those, and sharp or smooth changes. Default: `false`.
+            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils. Default: `false`.
             methods: `resistivity`, `loops` or `tem` for each file in order, parted by commas. Left out, each file goes
                 to the first of these that can read it.
             pick: The names of the soundings to use, parted by commas, of files with several.
@@ -1500,10 +1522,11 @@ class Acoustics(_Method):
 
         Args:
             frequency: Frequency (Hz).
-            time_convention: `exp(+iwt)` conjugates everything complex that goes in and comes out.
+            time_convention: `exp(+iwt)` conjugates everything complex that goes in and comes out. Default:
+                `"exp(-iwt)"`.
             model: The water and the bottom.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
-            atol: Absolute accuracy, in the unit of the result.
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
+            atol: Absolute accuracy, in the unit of the result. Default: `0`.
             frequencies: Several (Hz), in place of `frequency`. They add a first axis to the result.
             grazing_angles: Angles (degrees) from the horizontal.
             wavenumbers: Horizontal wavenumbers (1/m): an axis, or `re` and `im`. Evanescent ones too.
@@ -1548,12 +1571,13 @@ class Acoustics(_Method):
 
         Args:
             frequency: Frequency (Hz).
-            time_convention: `exp(+iwt)` conjugates everything complex that goes in and comes out.
+            time_convention: `exp(+iwt)` conjugates everything complex that goes in and comes out. Default:
+                `"exp(-iwt)"`.
             model: The water and the bottom.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
-            atol: Absolute accuracy, in the unit of the result.
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
+            atol: Absolute accuracy, in the unit of the result. Default: `0`.
             frequencies: Several (Hz), in place of `frequency`. They add a first axis to the result.
-            leaky: Also find the leaky modes.
+            leaky: Also find the leaky modes. Default: `false`.
             max_decay: The largest imaginary part (1/m) of a leaky mode. Left out, a tenth of the water's wavenumber.
             depths: The depths (m) at which the modes' `shapes` are wanted.
             heights: Heights (m) above the bottom, in place of `depths`.
@@ -1606,22 +1630,24 @@ class Acoustics(_Method):
 
         Args:
             frequency: Frequency (Hz).
-            time_convention: `exp(+iwt)` conjugates everything complex that goes in and comes out.
+            time_convention: `exp(+iwt)` conjugates everything complex that goes in and comes out. Default:
+                `"exp(-iwt)"`.
             model: The water and the bottom.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
-            atol: Absolute accuracy, in the unit of the result.
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
+            atol: Absolute accuracy, in the unit of the result. Default: `0`.
             frequencies: Several (Hz), in place of `frequency`. They add a first axis to the result.
             source_height: The source's height (m) above the bottom: one or, for a field, one for each range.
             source_depth: Its depth (m), in place of `source_height`.
             receiver_heights: The receivers' heights (m) above the bottom.
             receiver_depths: Their depths (m), in place of `receiver_heights`.
-            part: `reflected` is the total less the source's free field.
+            part: `reflected` is the total less the source's free field. Default: `"total"`.
             source_depths: Several sources' depths (m), in place of `source_depth`. They add an axis before the
                 receivers'.
             ranges: Horizontal distances (m) from the source.
-            method: `hybrid` takes the source singularity and the poles out analytically, and returns `parts`.
+            method: `hybrid` takes the source singularity and the poles out analytically, and returns `parts`. Default:
+                `"auto"`.
             noise: Noise to add, to simulate an experiment.
-            incoherent: Also give `incoherent_loss`, from the trapped modes.
+            incoherent: Also give `incoherent_loss`, from the trapped modes. Default: `false`.
             program: `bounce` takes all the media as the bottom, and `kraken` serves SCOOTER too. Left out, a file with
                 no depths of sources is taken as BOUNCE's.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
@@ -1674,10 +1700,10 @@ class Acoustics(_Method):
             source_depth: Its depth (m), in place of `source_height`.
             receiver_heights: The receivers' heights (m) above the bottom.
             receiver_depths: Their depths (m), in place of `receiver_heights`.
-            part: `reflected` is the total less the source's free field.
+            part: `reflected` is the total less the source's free field. Default: `"total"`.
             ranges: Horizontal distances (m) from the source.
             pulse: The source's signal.
-            rtol: The accuracy asked for, as a share (dimensionless) of each time series' peak.
+            rtol: The accuracy asked for, as a share (dimensionless) of each time series' peak. Default: `0.001`.
             program: `bounce` takes all the media as the bottom, and `kraken` serves SCOOTER too. Left out, a file with
                 no depths of sources is taken as BOUNCE's.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
@@ -1719,15 +1745,16 @@ class Acoustics(_Method):
 
         Args:
             frequency: Frequency (Hz).
-            time_convention: `exp(+iwt)` conjugates everything complex that goes in and comes out.
+            time_convention: `exp(+iwt)` conjugates everything complex that goes in and comes out. Default:
+                `"exp(-iwt)"`.
             model: The water and the bottom.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
-            atol: Absolute accuracy, in the unit of the result.
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
+            atol: Absolute accuracy, in the unit of the result. Default: `0`.
             source_height: The source's height (m) above the bottom: one or, for a field, one for each range.
             source_depth: Its depth (m), in place of `source_height`.
             receiver_heights: The receivers' heights (m) above the bottom.
             receiver_depths: Their depths (m), in place of `receiver_heights`.
-            part: `reflected` is the total less the source's free field.
+            part: `reflected` is the total less the source's free field. Default: `"total"`.
             grazing_angles: Angles (degrees) from the horizontal.
             wavenumbers: Horizontal wavenumbers (1/m): an axis, or `re` and `im`. Evanescent ones too.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
@@ -1888,25 +1915,28 @@ class Acoustics(_Method):
 
         Args:
             frequency: Frequency (Hz).
-            time_convention: `exp(+iwt)` conjugates everything complex that goes in and comes out.
+            time_convention: `exp(+iwt)` conjugates everything complex that goes in and comes out. Default:
+                `"exp(-iwt)"`.
             name: A label, which is echoed.
             water_speed: The speed of sound (m/s) in the water.
             ranges: Each sample's distance (m) from the source, in any order.
-            range_type: How `ranges` are measured.
+            range_type: How `ranges` are measured. Default: `"horizontal"`.
             pressure: The total field at each range, as `re` and `im`, in the unit of the source.
             source_height: The source's height (m) above the bottom: one, or one for each sample.
             receiver_height: The receiver's height (m): one, or one for each sample.
-            source_strength: S in the source's free field S exp(ikR) / R (pressure x m).
+            source_strength: S in the source's free field S exp(ikR) / R (pressure x m). Default: `1`.
             noise: The noise's rms, in the unit of `pressure`: one, or one for each sample. Estimated if left out.
             uncertainty: How well the geometry is known. It is fitted within that. `{}` says that it is exact.
             grazing_angles: Angles (degrees) from the horizontal. Left out, every half degree that the ranges cover.
             wavenumbers: Real horizontal wavenumbers (1/m), in place of angles.
-            method: `hankel` is the thesis's procedure, and needs a level source. `auto` takes the better.
-            window: For `hankel`: `tukey` tapers the last third of the ranges, and `hann` all of them.
+            method: `hankel` is the thesis's procedure, and needs a level source. `auto` takes the better. Default:
+                `"auto"`.
+            window: For `hankel`: `tukey` tapers the last third of the ranges, and `hann` all of them. Default:
+                `"tukey"`.
             soundings: The bodies. Each takes the fields that it lacks from beside this list, and from the query.
             lateral: For layers: `true` ties each sounding to its neighbours by `position`, with strengths chosen from
-                the data. An object sets those, and sharp or smooth changes.
-            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils.
+                the data. An object sets those, and sharp or smooth changes. Default: `false`.
+            calibrate: For loops, with `lateral`: fit a gain and an offset for each pair of coils. Default: `false`.
             encoding: A text file's encoding, such as `cp1251`.
             separator: What parts the columns. `space` is any run of blanks.
             decimal: The decimal mark. The other mark may group thousands.
@@ -1969,9 +1999,10 @@ class Acoustics(_Method):
         Args:
             estimate: A response of `/invert`, or the same fields from elsewhere.
             model: The layers, with bounds on their free parameters.
-            absolute_error: A standard deviation (dimensionless) that adds in squares to the estimate's own.
+            absolute_error: A standard deviation (dimensionless) that adds in squares to the estimate's own. Default:
+                `0.001`.
             start: A model to descend from, in place of the global search.
-            seed: The same seed gives the same search.
+            seed: The same seed gives the same search. Default: `0`.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
         _fields = {
@@ -2006,7 +2037,8 @@ class Acoustics(_Method):
             receiver_height: The receiver's height (m) above the bottom.
             grazing_angles: The angles (degrees) wanted. The least and the greatest count.
             slowest_speed: The lowest speed (m/s) of a mode that the bottom may trap.
-            tolerance: The error (dimensionless) that a varying height, or an uncertain geometry, may cause.
+            tolerance: The error (dimensionless) that a varying height, or an uncertain geometry, may cause. Default:
+                `0.1`.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
         _fields = {
@@ -2051,14 +2083,14 @@ class Transforms(_Method):
             extent: The function is zero beyond this x, in the unit of x.
             at: Wavenumbers (1 / unit of x) for a Hankel transform; radii for an Abel transform.
             points: How many samples a classical method takes. Left out, they double until `rtol` is met.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
-            atol: Absolute accuracy, in the unit of the transform.
-            order: The order of the Bessel function (dimensionless).
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
+            atol: Absolute accuracy, in the unit of the transform. Default: `0`.
+            order: The order of the Bessel function (dimensionless). Default: `0`.
             convention: The integral over x of: `watson`, f J(kx) x; `bracewell`, 2 pi f J(2 pi kx) x; `bateman`, f
-                J(kx) sqrt(kx); `plain`, f J(kx).
-            method: A classical method gives its own values with their true error.
-            domain: `j1` turns a J0 integral into a J1 integral.
-            window: A taper from 1 at x = 0 to its least at the function's end.
+                J(kx) sqrt(kx); `plain`, f J(kx). Default: `"watson"`.
+            method: A classical method gives its own values with their true error. Default: `"auto"`.
+            domain: `j1` turns a J0 integral into a J1 integral. Default: `"auto"`.
+            window: A taper from 1 at x = 0 to its least at the function's end. Default: `"none"`.
             corrections: For `asymptotic`: how many terms follow the leading one. The thesis, and the default, has 2.
             filter: Forces a filter: a name from `/v1/filters`, or its weights. The values are then that filter's own,
                 and `error` is their true error. Leave it out for the most accurate result.
@@ -2108,10 +2140,10 @@ class Transforms(_Method):
             extent: The function is zero beyond this x, in the unit of x.
             at: Wavenumbers (1 / unit of x) for a Hankel transform; radii for an Abel transform.
             points: How many samples a classical method takes. Left out, they double until `rtol` is met.
-            rtol: Relative accuracy asked for: error <= rtol size + atol.
-            atol: Absolute accuracy, in the unit of the transform.
-            direction: `forward` is 2 times the integral of f(r) r / sqrt(r^2 - x^2) dr from x on.
-            method: `square_root` is Mook's convolution on a square-root grid, with its true error.
+            rtol: Relative accuracy asked for: error <= rtol size + atol. Default: `1e-06`.
+            atol: Absolute accuracy, in the unit of the transform. Default: `0`.
+            direction: `forward` is 2 times the integral of f(r) r / sqrt(r^2 - x^2) dr from x on. Default: `"forward"`.
+            method: `square_root` is Mook's convolution on a square-root grid, with its true error. Default: `"auto"`.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
         _fields = {
@@ -2145,7 +2177,7 @@ class Transforms(_Method):
             kind: The kind of grid.
             extent: The largest x to cover, in any unit of length.
             bandwidth: The highest wavenumber (radians / unit of x).
-            order: The order of the Bessel function (dimensionless).
+            order: The order of the Bessel function (dimensionless). Default: `0`.
             start: The first x of a logarithmic grid, in the unit of x. Left out, it is 0.001 / bandwidth.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
@@ -2180,16 +2212,17 @@ class Filters(_Method):
 
         Args:
             target: The integrals to judge by. Kong's by default: 3.2 S/m, 1 Hz, 50 m.
-            relative_error: The relative error at which a filter's reach ends (dimensionless).
+            relative_error: The relative error at which a filter's reach ends (dimensionless). Default: `0.01`.
             length: The number of abscissae, odd or even.
             method: `kong` inverts the convolution of a Gaussian pair directly. `fit` fits the weights to the target's
-                family of kernels by least squares.
+                family of kernels by least squares. Default: `"fit"`.
             spacing: The steps in ln(base) to try (dimensionless). By default Kong's 0.005 to 0.4, or for `fit` a few
                 that suit the length and the target.
             shift: The shifts of ln(base) to try (dimensionless). By default 0, or for `fit` a few that suit the target.
             asymmetry: The numbers of abscissae to move from the low end of the base to the high end; 0 by default.
             c: For `kong`: the values of c in the kernel exp(-c k^2) to try (m^2); 3 by default.
             criterion: The curve of `search` whose minimum is chosen. That of `field_at_error` is the longest reach.
+                Default: `"field_at_error"`.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """
         _fields = {
@@ -2219,7 +2252,7 @@ class Filters(_Method):
 
         Args:
             target: The integrals to judge by. Kong's by default: 3.2 S/m, 1 Hz, 50 m.
-            relative_error: The relative error at which a filter's reach ends (dimensionless).
+            relative_error: The relative error at which a filter's reach ends (dimensionless). Default: `0.01`.
             filters: Each a name from `/v1/filters`, or weights.
             job: Whether it runs as a job, with a progress bar. Left out, long work does.
         """

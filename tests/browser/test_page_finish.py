@@ -5,6 +5,7 @@ import codecs
 import numpy as np
 from playwright.sync_api import expect
 
+from schemas.resistivity import ResistivityRequest
 from tests.browser.user import EXAMPLES
 
 
@@ -31,6 +32,11 @@ def test_a_refusal_has_the_label_of_its_input_and_stands_once(visit):
     expect(user.banner).to_have_text("Check Layer 2 resistivity.")
     user.press("Layer 2 resistivity")
     expect(user.input("model.layers.1.resistivity")).to_be_focused()
+
+
+def test_an_empty_input_shows_its_default(visit):
+    user = visit()
+    assert float(user.input("rtol").get_attribute("placeholder")) == ResistivityRequest.model_fields["rtol"].default
 
 
 def test_messages_count_from_one_and_intervals_have_their_digits(visit):

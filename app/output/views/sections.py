@@ -81,7 +81,7 @@ def _places(survey: Survey, members: Ints) -> tuple[str, Floats]:
     is_fitted = survey.is_fitted[members]
     positions = survey.positions[members[is_fitted]]
     if not (np.isfinite(positions).all() and np.ptp(positions, axis=0).any()):
-        return "Sounding", members + 1.0
+        return "Sounding", (members + 1).astype(float)
     walked = np.append(0, np.cumsum(np.hypot(*np.diff(positions, axis=0).T)))
     along, across = principal_axes(positions)
     # On a straight line, a longer walk is the positions' jitter, or soundings that are listed out of order.

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.interpolate import CubicHermiteSpline
 
 from app.output.sketch import Plot, Trace
 from schemas.numbers import Bools, Floats, Ints
@@ -46,19 +47,11 @@ def _filled(points: Floats, drawn: Floats, is_log: Bools) -> Floats:
         return points
     counts = np.ceil(np.diff(x) / np.ptp(x) / _LONGEST_STEP - 1e-6).clip(1).astype(int)
     starts = np.append(0, np.cumsum(counts))
-    left = np.repeat(np.arange(len(counts)), counts)
-    share = (np.arange(starts[-1]) - starts[left]) / counts[left]
-    filled = np.column_stack([_cubic(x, y, left, share), drawn[:, -1]])
+    between = np.interp(np.arange(starts[-1] + 1), starts, x)
+    filled = np.array([between, CubicHermiteSpline(x, y, _slopes(x, y))(between)])
     filled[is_log] = np.exp(filled[is_log])
     filled[:, starts] = points[:, is_new]
     return filled
-
-
-def _cubic(x: Floats, y: Floats, left: Ints, share: Floats) -> Floats:
-    """Hermite's, at a `share` of the way from each point `left` to the next."""
-    slopes, width, rise = _slopes(x, y), np.diff(x)[left], np.diff(y)[left]
-    bend = (1 - share) * (slopes[left] * width - rise) - share * (slopes[left + 1] * width - rise)
-    return np.array([x[left] + share * width, y[left] + share * (rise + (1 - share) * bend)])
 
 
 def _slopes(x: Floats, y: Floats) -> Floats:

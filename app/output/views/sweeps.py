@@ -78,7 +78,7 @@ class Sweep:
         if count == 1 or any(len(each.x) > 1 for each in self.series):
             return self.across(count, stride, lambda index: f"Model {index + 1}")
         models = np.arange(count)
-        series = [Series(each.label, models + 1.0, each.index + stride * models) for each in self.series]
+        series = [Series(each.label, (models + 1).astype(float), each.index + stride * models) for each in self.series]
         return replace(self, scale=Scale(label="Model"), series=series)
 
     @property

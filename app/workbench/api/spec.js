@@ -10,7 +10,7 @@ import { fetchJson } from "./client.js";
  * @property {string} [$ref]
  * @property {string} [type]
  * @property {string} [description]
- * @property {unknown} [default]
+ * @property {unknown} [default] The document has a field's as `x-default`.
  * @property {string | number} [const]
  * @property {(string | number)[]} [enum]
  * @property {Schema} [items]
@@ -77,7 +77,7 @@ export function fieldOf(route, path, body) {
     schema = [...typed, ...members].map((each) => (isIndex ? each.items : each.properties?.[step])).find(Boolean) ?? {};
     given = valueAt(given, step);
   }
-  return schema;
+  return { ...schema, default: valueAt(schema, "x-default") };
 }
 
 /**

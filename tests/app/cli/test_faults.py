@@ -66,7 +66,7 @@ def _inputs(tmp_path):
         ("run resistivity/forward broken.json --set rtol=1e-3", 3, "broken.json: It is not JSON"),
         (f"{FORWARD} --set model.layers.0.resistivity=-1", 3, "--set model.layers.0.resistivity: It is too small"),
         ("invert resistivity in.csv --set zzz=1", 3, "`sommerfeld operations resistivity/invert` lists"),
-        ("invert loops meter.csv", 3, "Give --frequency (Hz) and --height (m; 0 on the ground), or give --instrument"),
+        ("invert loops meter.csv", 3, "Give --frequency (Hz), or give --instrument.\nError: --height: "),
         (f"invert acoustics {shlex.quote(str(EXAMPLES))}/tow.csv", 3, "--water-speed: This field is required"),
         ("filters design", 3, "--length: This field is required"),
         ("filters show ../jobs", 3, "Not Found"),
