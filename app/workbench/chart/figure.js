@@ -23,6 +23,12 @@ export class Figure {
   /** @type {Targets} */
   #targets = {};
   #redraw = fitted(this.element, (width) => this.#draw(width));
+  #height;
+
+  /** @param {number} [height] That of each panel, in pixels, if it is not to follow the window. */
+  constructor(height) {
+    this.#height = height;
+  }
 
   /**
    * @param {Chart | undefined} chart
@@ -54,7 +60,7 @@ export class Figure {
     /** @param {Panel} panel */
     const titled = (panel) => {
       const height = panel.height ? SECTION.margins + SECTION.usual * panel.height : panel.is_map ? room : usual;
-      return titledPanel(panel, { width, height: Math.round(height) }, this.#targets);
+      return titledPanel(panel, { width, height: Math.round(this.#height ?? height) }, this.#targets);
     };
     const grid = html("div", { class: "panels" }, withPins(this.#chart, this.#pins).map(titled));
     grid.style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;

@@ -1,5 +1,6 @@
 // The ratio of the present curves to pinned ones.
 
+import { Figure } from "./figure.js";
 import { matchingPanels } from "./overlay.js";
 import { extent } from "./scale.js";
 
@@ -8,6 +9,25 @@ import { extent } from "./scale.js";
 
 // The axis reaches at least this factor either way, so that equal curves look equal.
 const LEAST_REACH = 1.25;
+const HEIGHT = 180;
+
+/** It stands beneath a chart, and is empty while there is nothing to divide by. */
+export class RatioFigure {
+  #figure = new Figure(HEIGHT);
+  element = this.#figure.element;
+
+  constructor() {
+    this.element.classList.add("ratio");
+  }
+
+  /**
+   * @param {Chart | undefined} chart
+   * @param {Pin[]} pins
+   */
+  show(chart, pins) {
+    this.#figure.show(chart && ratioChart(chart, pins), []);
+  }
+}
 
 /**
  * Its axis of ratios has 1 in the middle, and the other axis is `shared`.
@@ -35,7 +55,7 @@ export function ratioPanel(curves, axis, shared) {
  * @param {Pin[]} pins
  * @returns {Chart | undefined}
  */
-export function ratioChart(chart, pins) {
+function ratioChart(chart, pins) {
   const [panel] = chart.panels;
   if (!panel.y.log || panel.image) return undefined;
   const curves = pins.flatMap((pin) => {
@@ -44,7 +64,7 @@ export function ratioChart(chart, pins) {
   });
   const drawn = curves.filter(({ y }) => y.filter(Boolean).length > 1);
   if (!drawn.length) return undefined;
-  const ratios = { ...ratioPanel(drawn, "y", panel.x), title: "Ratio of curves", height: 0.5 };
+  const ratios = { ...ratioPanel(drawn, "y", panel.x), title: "Ratio of curves" };
   return { title: "", panels: [ratios], columns: chart.columns, warnings: [] };
 }
 

@@ -60,11 +60,12 @@ export class EarthPlot {
     const beside = pins.length && whole >= RATIO.narrowest ? Math.round(RATIO.share * whole) : 0;
     const [panel, room] = [modelPanel(model, pinned, this.#axes, reach), { width: whole - beside, height }];
     this.#panels.style.gridTemplateColumns = beside ? `${room.width}px ${beside}px` : `${whole}px`;
-    fill(
-      this.#panels,
-      titledPanel(panel, room),
-      pins.length > 0 && titledPanel(depthRatioPanel(model, pinned, this.#axes), { width: beside || whole, height }),
-    );
+    fill(this.#panels, titledPanel(panel, room));
+    if (pins.length) {
+      const ratio = titledPanel(depthRatioPanel(model, pinned, this.#axes), { width: beside || whole, height });
+      ratio.classList.add("ratio");
+      this.#panels.append(ratio);
+    }
     this.#handles.element.style.top = `${find(".plot", HTMLElement, this.#panels).offsetTop}px`;
     this.#handles.show(draft, layoutOf(panel, room));
   }

@@ -1,7 +1,7 @@
 // What the service says of a draft: its misfit, its curves among the readings, and the report of a refit.
 
 import { Figure } from "../chart/figure.js";
-import { ratioChart } from "../chart/ratio.js";
+import { RatioFigure } from "../chart/ratio.js";
 import { fill, html } from "../dom.js";
 import { faultsBanner, warningsList } from "../results/messages.js";
 import { misfitText } from "../results/pins.js";
@@ -45,7 +45,7 @@ export class Picture {
   #title = html("h2");
   #misfit = html("p", { class: "misfit", "aria-live": "polite" });
   #figure = new Figure();
-  #ratio = new Figure();
+  #ratio = new RatioFigure();
   #banner = html("div", { role: "alert" });
   #note = html("p", { class: "quiet" });
   #report = html("div");
@@ -79,7 +79,7 @@ export class Picture {
     const data = chart && { ...chart, title: "", columns: 1, panels: chart.panels.filter((each) => !isOfModel(each)) };
     const pins = this.#pins.all.map(predictionsOf);
     this.#figure.show(data, pins, { readings });
-    this.#ratio.show(data && ratioChart(data, pins), []);
+    this.#ratio.show(data, pins);
     this.#pins.list();
     fill(this.#title, chart?.title);
     fill(this.#misfit, chart?.misfit && html("span", {}, `Misfit ${misfitText(chart.misfit)}`));

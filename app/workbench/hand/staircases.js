@@ -3,6 +3,7 @@
 import { ratioPanel } from "../chart/ratio.js";
 import { extent } from "../chart/scale.js";
 import { valueAt } from "../forms/paths.js";
+import { rounded } from "../numbers.js";
 import { FIRST_THICKNESS, topsOf } from "./edits.js";
 
 /** @import { Fit } from "../api/types.js" */
@@ -27,7 +28,8 @@ const DEEP = 15;
 export function staircaseOf(request) {
   const layers = /** @type {Fit["model"]["layers"]} */ (valueAt(request, "start.layers"));
   return {
-    tops: topsOf(layers.map(({ thickness }) => thickness)),
+    // Two sums for one interface can differ in their last digits, which would put a spike in a ratio.
+    tops: topsOf(layers.map(({ thickness }) => thickness)).map((top) => rounded(top, 9)),
     resistivities: layers.map(({ resistivity }) => Number(resistivity)),
   };
 }

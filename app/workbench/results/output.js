@@ -1,7 +1,7 @@
 // The side of a task that shows its result: the chart and its pins, then the warnings and tables.
 
 import { Figure } from "../chart/figure.js";
-import { ratioChart } from "../chart/ratio.js";
+import { RatioFigure } from "../chart/ratio.js";
 import { button, fill, html } from "../dom.js";
 import { reworded } from "../wording.js";
 import { faultsBanner, warningsList } from "./messages.js";
@@ -22,7 +22,7 @@ import { Views } from "./views.js";
 
 export class Output {
   #figure = new Figure();
-  #ratio = new Figure();
+  #ratio = new RatioFigure();
   #banner = html("div", { role: "alert" });
   #warnings = html("div", { tabindex: -1 });
   #summary = html("div");
@@ -117,7 +117,7 @@ export class Output {
     this.#figure.show(this.shown?.chart, this.pins.all, {
       soundings: { nameOf, open: (index) => this.#views.open(index) },
     });
-    this.#ratio.show(this.shown?.chart && ratioChart(this.shown.chart, this.pins.all), []);
+    this.#ratio.show(this.shown?.chart, this.pins.all);
     this.pins.list(this.shown?.chart);
   }
 
