@@ -15,7 +15,7 @@ def test_a_dropped_sheet_is_read_fitted_and_carried_to_the_layer_table(visit):
     expect(user.task.get_by_role("group", name="Fitted model").locator("tbody tr")).to_have_count(3)
     # The example's own 2 % must not pass to the user's data.
     expect(user.notes("relative_error")).to_contain_text("3 %")
-    user.press("Edit this model")
+    user.press("Edit this model", "Model it forward")
     fitted = [float(user.input(f"model.layers.{index}.resistivity").input_value()) for index in range(3)]
     np.testing.assert_allclose(fitted, [180, 25, 600], rtol=0.05)
     assert user.task.locator(".plot").first.locator(".pinned circle").count() == 27
@@ -79,13 +79,13 @@ def test_a_tow_leads_to_the_bottom_that_made_it(visit):
 def test_every_other_result_can_be_carried_on(visit):
     user = visit("#loops/invert")
     steps = [
-        ((), "Edit this model", "Coupling"),
-        (("CSEM", "Invert fields"), "Edit this model", "Fields"),
-        (("Filters",), "Compare with published filters", "Compare"),
+        ((), ["Edit this model", "Model it forward"], "Coupling"),
+        (("CSEM", "Invert fields"), ["Edit this model", "Model it forward"], "Fields"),
+        (("Filters",), ["Compare with published filters"], "Compare"),
     ]
-    for tabs, step, task in steps:
+    for tabs, buttons, task in steps:
         user.open(*tabs)
-        user.press(step)
+        user.press(*buttons)
         expect(user.page.get_by_role("tab", name=task, exact=True, selected=True)).to_be_focused()
         assert user.banner.all_inner_texts() == []
         expect(user.task.locator(".plot").first).to_be_visible()

@@ -60,7 +60,7 @@ def test_a_map_is_true_to_shape_and_a_click_opens_the_sounding_there(visit):
     assert len(user.jobs()) == 1
     user.task.get_by_role("group", name="Soundings").get_by_role("button", name="A1").click()
     user.press("Edit this model")
-    expect(user.input("model.layers.0.resistivity")).to_have_value("20")
+    expect(user.task.get_by_label("Layer 1 resistivity", exact=True)).to_have_value("20")
 
 
 def test_a_line_is_picked_and_its_soundings_are_opened_by_keyboard(visit):
@@ -131,9 +131,10 @@ def test_close_soundings_are_tied_and_the_controls_reach_the_fit(visit):
     expect(title(user)).to_contain_text("S02")
     assert not {"lateral", "calibrate"} & user.request().keys()
     height = re.search(r"is ([\d.]+) ±", user.task.get_by_text("The fitted height").inner_text())[1]
-    user.press("Edit this model")
+    user.press("Edit this model", "Model it forward")
     assert float(user.input("coils.height").input_value()) == pytest.approx(float(height), abs=0.05)
     user.open("Invert a sounding")
+    user.press("Back to the inversion")
     picker.select_option("All 6 together")
     user.wait()
     assert user.request()["lateral"] == {"changes": "sharp", "strength": 7}
