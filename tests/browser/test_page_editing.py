@@ -58,7 +58,7 @@ def test_a_pin_is_drawn_only_on_its_own_quantity(visit):
     user.press("Pin")
     user.task.get_by_label("hy", exact=True).check()
     user.wait()
-    panels = user.task.locator(".panel").all()
+    panels = user.task.locator(".stage .panel").all()
     is_pinned = {panel.locator("h3").inner_text(): panel.locator(".pinned").count() > 0 for panel in panels}
     assert len(is_pinned) == 4
     assert is_pinned == {title: "electric" in title.lower() for title in is_pinned}

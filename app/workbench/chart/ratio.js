@@ -1,5 +1,6 @@
 // The ratio of the present curves to pinned ones.
 
+import { fill, html } from "../dom.js";
 import { Figure } from "./figure.js";
 import { matchingPanels } from "./overlay.js";
 import { extent } from "./scale.js";
@@ -14,18 +15,16 @@ const HEIGHT = 180;
 /** It stands beneath a chart, and is empty while there is nothing to divide by. */
 export class RatioFigure {
   #figure = new Figure(HEIGHT);
-  element = this.#figure.element;
-
-  constructor() {
-    this.element.classList.add("ratio");
-  }
+  element = html("div", { class: "ratio" });
 
   /**
    * @param {Chart | undefined} chart
    * @param {Pin[]} pins
    */
   show(chart, pins) {
-    this.#figure.show(chart && ratioChart(chart, pins), []);
+    const ratios = chart && ratioChart(chart, pins);
+    fill(this.element, ratios && this.#figure.element);
+    this.#figure.show(ratios, []);
   }
 }
 
