@@ -78,9 +78,12 @@ class Result(xr.Dataset):  # type: ignore[no-untyped-call]
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         """A notebook shows the picture while there is one, and else xarray's table."""
         try:
-            return {"image/png": self.picture().png, "text/html": "", "text/plain": repr(self)}
+            return {"image/png": self.picture().png, "text/plain": repr(self)}
         except SommerfeldError:
-            return {}
+            return {"text/html": super()._repr_html_()}
+
+    def _repr_html_(self) -> None:  # type: ignore[override]
+        """JupyterLab would show any HTML, even an empty one, in place of the picture."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A connection cannot be stored."""

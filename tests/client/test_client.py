@@ -108,7 +108,13 @@ def test_a_key_and_a_closed_connection_are_explained(running, service):
     service.close()
     with pytest.raises(sommerfeld.ServiceError, match="closed"):
         result.picture()
-    assert result._repr_mimebundle_() == {}
+    assert "apparent_resistivity" in result._repr_mimebundle_()["text/html"]
+
+
+def test_a_notebook_is_offered_no_html_that_would_hide_the_picture(service):
+    result = service.resistivity.forward(model=KIM, array=WENNER)
+    assert set(result._repr_mimebundle_()) == {"image/png", "text/plain"}
+    assert result._repr_html_() is None
 
 
 def test_a_result_is_kept_only_while_it_is_in_use(service, running):
