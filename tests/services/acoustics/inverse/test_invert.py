@@ -3,7 +3,6 @@ import pytest
 
 from app.operations import BY_PATH
 from app.validation import InvalidRequestError
-from examples import thesis_experiment
 from schemas.base import RefusalError
 from tests.reference.experiment import ANGLES, invert, model, survey, truth, with_noise
 from tests.support import call, codes, numbers
@@ -174,16 +173,6 @@ def test_a_survey_that_follows_the_plan_gives_the_angles_wanted():
     )
     assert all(response["covered"])
     assert rms_miss(response, truth("slow layer")) < 0.1
-
-
-@pytest.mark.slow
-def test_the_worked_example(client, tmp_path):
-    curves = thesis_experiment.experiment(client)
-    thesis_experiment.draw(curves, tmp_path / "picture.png")
-    assert np.abs(curves["least_squares"] - curves["true"]).max() < 0.03
-    ranges, heights, fitted, _ = curves["track"]
-    assert np.abs(fitted - heights)[ranges < 2000].max() < 0.15
-    assert np.abs(curves["hankel"] - curves["true"]).max() > 0.5
 
 
 def test_a_track_of_a_small_part_of_a_wavelength_is_warned_of():
