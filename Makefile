@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: serve test test-slow contract openapi lint format bench calibrate filters lock
+.PHONY: serve test test-slow contract openapi lint format bench calibrate filters pictures lock
 
 serve: .venv/with-service
 	$(BIN)/sommerfeld serve $(if $(PORT),--port $(PORT))
@@ -45,6 +45,10 @@ calibrate: .venv/with-test
 # Designs the bank's own filters anew, into services/filters/data.
 filters: .venv/with-service
 	$(BIN)/sommerfeld filters regenerate
+
+# Draws docs/images anew from the manual's own code. The workbench's needs chromium. `ONLY=tem-line` draws one page's.
+pictures: .venv/with-browser
+	$(BIN)/python -m tests.pictures $(ONLY)
 
 # Pins every dependency, for every platform. Pins that still fit are kept, unless LOCK=--upgrade.
 lock: | $(BIN)/pip

@@ -21,15 +21,21 @@ def service(tmp_path_factory):
         yield started
 
 
-@pytest.fixture(scope="package")
-def browser():
-    from playwright.sync_api import expect, sync_playwright
+def launch(playwright):
+    from playwright.sync_api import expect
 
     chromium = shutil.which("chromium")
     assert chromium, "Put chromium on PATH, or run .ci/check-browser."
     expect.set_options(timeout=60_000)
+    return playwright.chromium.launch(executable_path=chromium, args=_QUIET)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    from playwright.sync_api import sync_playwright
+
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=_QUIET)
+        yield launch(playwright)
 
 
 @pytest.fixture
