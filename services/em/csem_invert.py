@@ -75,7 +75,9 @@ def sounding_of(request: CsemInversion) -> Sounding:
             **fit.fields,
         )
 
-    return Sounding(observations, one_by_one(fields_of), exact, respond, _RESISTIVITIES, depths, _STARTS)
+    forward = one_by_one(fields_of)
+    # A resistor guides the field, and so shows when it is far thinner than a skin depth.
+    return Sounding(observations, forward, exact, respond, _RESISTIVITIES, depths, _STARTS, thinnest_share=0.1)
 
 
 def _buried(request: CsemInversion) -> float:

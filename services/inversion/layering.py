@@ -89,6 +89,8 @@ class Sounding:
     height: Height | None = None
     channels: Sequence[Channel] = ()
     """Each reading's coils, where a survey can be calibrated by them."""
+    thinnest_share: float = 1
+    """The thinnest buried layer that the survey may see, over its thinnest top layer."""
     omits_displacement: bool = False
     """Whether `forward` leaves out slight displacement currents, which `exact` has."""
     shift: Numbers | None = None
@@ -165,7 +167,7 @@ class Layering:
     @property
     def thinnest(self) -> float:
         """The default least thickness (m)."""
-        return self.depths[0] * (1 if self.request.layers == "auto" else _SHEET_SHARE)
+        return self.depths[0] * self.sounding.thinnest_share * (1 if self.request.layers == "auto" else _SHEET_SHARE)
 
     @cached_property
     def limits(self) -> Floats:

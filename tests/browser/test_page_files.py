@@ -10,7 +10,7 @@ HOSTILE = "<img src=x onerror=alert(1)>"
 
 def test_a_dropped_sheet_is_read_fitted_and_carried_to_the_layer_table(visit):
     user = visit()
-    user.drop("ves.csv", (EXAMPLES / "schlumberger.csv").read_text())
+    user.drop({"ves.csv": (EXAMPLES / "schlumberger.csv").read_text()})
     expect(user.task.get_by_role("group", name="How the file was read")).to_contain_text("only a check")
     expect(user.task.get_by_role("group", name="Fitted model").locator("tbody tr")).to_have_count(3)
     # The example's own 2 % must not pass to the user's data.
@@ -96,12 +96,12 @@ def test_every_other_result_can_be_carried_on(visit):
 
 def test_a_dropped_environment_opens_as_an_image_whose_profile_can_be_edited(visit):
     user = visit("#resistivity/forward", refusals=[422])
-    user.drop("shelf.env", (EXAMPLES / "shelf.env").read_text())
+    user.drop({"shelf.env": (EXAMPLES / "shelf.env").read_text()})
     expect(user.input("model.water.profile")).to_have_value("0, 1520\n20, 1518\n40, 1495\n100, 1490")
     expect(user.task.locator(".plot image").first).to_be_visible()
     user.type("model.water.profile", "0\t1500\n100\t1510")
     request = user.request()
     assert (request["model"]["water"]["profile"], request["source_depth"]) == ([[0, 1500], [100, 1510]], 60)
     assert request["model"]["layers"][0]["density_bottom"] == 1700
-    user.drop("bad.env", "'t'\n50\n1\n'QVW'\n")
+    user.drop({"bad.env": "'t'\n50\n1\n'QVW'\n"})
     expect(user.page.locator("#notice")).to_contain_text("Line 4")

@@ -153,13 +153,7 @@ def test_distant_soundings_are_not_tied(visit):
 
 def test_a_meters_two_files_are_dropped_together_and_joined(visit):
     user = visit("#loops/invert", refusals=[422])
-    make = """files => {
-        const data = new DataTransfer();
-        for (const [name, text] of files) data.items.add(new File([text], name));
-        return data;
-    }"""
-    files = [[name, (EXAMPLES / name).read_text()] for name in ("meadowHi.dat", "meadowLo.dat")]
-    user.task.dispatch_event("drop", {"dataTransfer": user.page.evaluate_handle(make, files)})
+    user.drop({name: (EXAMPLES / name).read_text() for name in ("meadowHi.dat", "meadowLo.dat")})
     expect(user.task.locator(".file-name")).to_have_text("meadowHi.dat, meadowLo.dat")
     user.wait()
     user.choose("instrument", "cmd-explorer")

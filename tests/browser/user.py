@@ -67,9 +67,14 @@ class User:
         expect(self.task.locator(".file-name")).to_have_text(name)
         self.wait()
 
-    def drop(self, name, text):
-        make = "([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d }"
-        self.task.dispatch_event("drop", {"dataTransfer": self.page.evaluate_handle(make, [name, text])})
+    def drop(self, texts):
+        """Files, as the text of each by its name."""
+        make = """texts => {
+            const data = new DataTransfer();
+            for (const [name, text] of Object.entries(texts)) data.items.add(new File([text], name));
+            return data;
+        }"""
+        self.task.dispatch_event("drop", {"dataTransfer": self.page.evaluate_handle(make, texts)})
 
     def choose(self, path, label):
         self.input(path).select_option(label=label)

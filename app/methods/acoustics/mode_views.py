@@ -72,8 +72,8 @@ def _shapes(result: ModesResponse) -> tuple[list[Plot], list[str]]:
         )
         for place, (mode, shape) in enumerate(zip(chosen, result.shapes.re[chosen][:, order], strict=True))
     ]
-    across = Scale(label="Real part, side by side and scaled alike")
-    return [Plot(across, down, traces, "Shapes")], share_drawn(len(chosen), count, "shapes")
+    across = Scale(label="Place in the legend")
+    return [Plot(across, down, traces, "Shapes: real parts, scaled alike")], share_drawn(len(chosen), count, "shapes")
 
 
 def _dispersion(result: ModesResponse, frequencies: np.ndarray) -> Sketch:

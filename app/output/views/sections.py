@@ -152,7 +152,9 @@ def _section(
             Trace(middles, np.where(is_shown, ground, np.nan), colour=None),
             Trace(middles, ground - investigated, layers.INVESTIGATED, "dashed", None),
         ]
-    values = np.where(is_shown & (depths >= 0) & (depths <= survey.bottom), survey.values_at(owners, depths), np.nan)
+    # Under gentle relief the colours reach the foot of the plot. Under mountains they are a band.
+    deepest = np.inf if ground is None or np.ptp(ground) < survey.bottom / 4 else survey.bottom
+    values = np.where(is_shown & (depths >= 0) & (depths <= deepest), survey.values_at(owners, depths), np.nan)
     return upright, Cells(edges, levels, values, survey.colours, depths > investigated, owners[None]), traces
 
 
