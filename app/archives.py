@@ -15,6 +15,8 @@ from schemas.limits import MAX_JSON_CONTAINERS
 
 _MOST_ARRAYS, _MOST_SHORT_VALUES, _DEEPEST = 100_000, 1000, 32
 _HEADERS = {(1, 0): npy.read_array_header_1_0, (2, 0): npy.read_array_header_2_0}
+# Their schema takes an array, which spares a batch a fifth of its time.
+_KEPT_AS_ARRAYS = ("models.resistivity", "models.thickness")
 _REMEDY = "Write it with numpy.savez, which does not compress."
 
 
@@ -63,6 +65,8 @@ def _listed(name: str, array: np.ndarray) -> Any:
     is_short = array.itemsize < 4 and array.size > _MOST_SHORT_VALUES
     if array.dtype.kind not in "biufcU" or array.dtype.char in "gG" or is_short:
         raise RefusalError(name[:100], f"Its type is {array.dtype}. Give numbers of 32 or 64 bits, or text.")
+    if name in _KEPT_AS_ARRAYS and array.ndim == 2 and array.dtype.kind == "f":
+        return array
     return {"re": array.real.tolist(), "im": array.imag.tolist()} if array.dtype.kind == "c" else array.tolist()
 
 

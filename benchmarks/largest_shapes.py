@@ -347,7 +347,7 @@ SHAPES = [
         lambda n: table("x,y," + ",".join(f"HCP1f{1000 + i}h0 (mS/m)" for i in range(18)), "{},0" + ",21.5" * 18, n),
         MAX_MODELS - 1,
     ),
-    ("/v1/tem/read", "{} rows of 20 gates", flown_table, MAX_MODELS - 1),
+    ("/v1/tem/read", "{} rows of 20 gates", flown_table, 80_000),
     ("/v1/tem/system", "{} gates", towed_system, 1000),
     ("/v1/joint/read", "{} rows of a sheet", paired_files, 5000),
     ("/v1/acoustics/read", "{} rows", lambda n: table("Range (m),TL (dB),Phase (deg)", "{},41.2,35.0", n), AXIS),

@@ -104,7 +104,7 @@ class Check(Schema):
 class DesignResponse(Result):
     """The best filter of the search."""
 
-    filter: FilterWeights = Field(description="The filter, as every forward route takes it.")
+    filter: FilterWeights = Field(description="The filter, as a request's `filter` takes it.")
     reach: float = Field(
         description="The offset (m) up to which the target's own J0 integral stays within `relative_error`, or its "
         "J1 integral if it has no other. It is 0 if the first offset misses."

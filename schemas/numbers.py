@@ -1,11 +1,23 @@
 """Array types, and the numbers and lists of numbers that requests take."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, GetCoreSchemaHandler, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    GetCoreSchemaHandler,
+    Tag,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 from pydantic_core import CoreSchema, core_schema
 
 from schemas.base import RefusalError, Schema
@@ -109,7 +121,19 @@ class Rows:
         forms: Any = listed(row, self.most)
         if self.shared:
             forms = Annotated[Annotated[row, Tag("<list>")] | Annotated[forms, Tag("<table>")], Discriminator(_depth)]
-        return as_array(Annotated[forms, BeforeValidator(_within_limit), AfterValidator(_rectangular)], Any, handler)
+        forms = Annotated[forms, BeforeValidator(_within_limit), AfterValidator(_rectangular)]
+        return as_array(Annotated[forms, WrapValidator(self._by_extremes)], Any, handler)
+
+    def _by_extremes(self, given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        """An array is valid if each column's extremes are. If it is not, its lists name the fault."""
+        if not isinstance(given, np.ndarray):
+            return validate(given)
+        is_within_limits = 0 < given.size <= MAX_LISTED_NUMBERS and given.ndim == 2 and len(given) <= self.most
+        if is_within_limits and given.dtype.kind == "f":
+            with suppress(ValidationError):
+                validate([given.min(axis=0).tolist(), given.max(axis=0).tolist()])
+                return np.ascontiguousarray(given, float)
+        return validate(given.tolist())
 
 
 def _depth(given: Any) -> str:

@@ -102,7 +102,7 @@ def merge(solutions: Sequence[Solution], readings: Sequence[np.ndarray] | None =
 def accuracy_warnings(solution: Solution, tolerance: Tolerance) -> list[Notice]:
     """Warn of values that miss their tolerance, and of values that meet it but are mostly error."""
     if solution.methods[0] in ("filter", "adaptive"):
-        remedy = "That is this filter's own error. Leave out `filter` and `adaptive` for an accurate result."
+        remedy = "That is this filter's own error. Leave out `filter`, and any `adaptive`, for an accurate result."
     elif solution.refinement_capped:
         remedy = (
             f"A request refines {MAX_REFINED_CELLS} integrals, or fewer with derivatives. Split it, or raise `atol`."

@@ -54,6 +54,22 @@ def test_refusals(client, body, field):
     assert (response.status_code, response.json()["errors"][0]["field"]) == (422, field)
 
 
+@pytest.mark.parametrize("value", [5.0, np.nan, np.inf, -1.0, 1e30])
+@pytest.mark.parametrize("route", ["batch", "forward", "invert"])
+@pytest.mark.parametrize("name", ["resistivity", "thickness"])
+def test_a_table_of_models_is_answered_or_refused_as_its_lists_are(client, name, route, value):
+    models = {"resistivity": np.arange(1.0, 10).reshape(3, 3).T.astype(">f4"), "thickness": np.full((3, 2), 2.0)}
+    models[name][1, 1] = value
+    path, rest = f"/v1/resistivity/{route}", {"array": {"type": "wenner", "a": [1, 10]}}
+    arrays = {f"models.{key}": each for key, each in models.items()}
+    binary = client.post(path, content=archive(json=json.dumps(rest), **arrays))
+    if route == "batch" and not np.isfinite(value):
+        assert binary.json()["errors"][0]["field"] == f"models.{name}.1.1"
+    else:
+        lists = {key: np.nan_to_num(each, posinf=0).tolist() for key, each in models.items()}
+        assert binary.json() == client.post(path, json=rest | {"models": lists}).json()
+
+
 def test_a_damaged_archive_is_never_a_failure_of_the_service(client):
     rng, whole = np.random.default_rng(0), wenner([1.0, 2])
     for _ in range(200):
