@@ -90,21 +90,21 @@ def towed_system(count):
         f"GateTime{n + 1}={1e-5 * 1.004**n:g} {9.99e-6 * 1.004**n:g} {1.001e-5 * 1.004**n:g}\n" for n in range(count)
     )
     text = next(iter(SYSTEM.values()))["file"]
-    return re.sub(r"(GateTime.*\n)+", gates, text)
+    return re.sub(r"(GateTime.*\n)+", gates, text).encode()
 
 
 def flown_table(count):
     """With its system in the same form."""
     system = json.dumps([{"transmitter": LOOP, "times": np.geomspace(1e-5, 1e-3, 20).tolist()}])
     header = "x,y," + ",".join(f"Z_{gate} (V/Am2)" for gate in range(1, 21))
-    return form(
-        system=system, survey=table(header, "{},0" + "".join(f",{0.6**gate:.2g}e-4" for gate in range(20)), count)
-    )
+    survey = table(header, "{},0" + "".join(f",{1e-4 * 0.6**gate:.1e}" for gate in range(20)), count)
+    return form(system=system, survey=survey.decode()).encode()
 
 
 def paired_files(count):
     sheet = table("AB/2 (m),rhoa (ohm m)", "1{},40", count)
-    return form(sheet=sheet, decay=(Path(__file__).parents[1] / "examples" / "walk.usf").read_text())
+    decay = (Path(__file__).parents[1] / "examples" / "walk.usf").read_text()
+    return form(sheet=sheet.decode(), decay=decay).encode()
 
 
 def csem_sounding(count):

@@ -131,7 +131,7 @@ def _area(count):
 
 
 def _as_a_job(served, body):
-    """Its seconds, and the most memory (MB) that the service and its spare processes held together."""
+    """Its seconds, the most memory (MB) of the service and its spare processes together, and its result's URL."""
     peak, is_over = [0], threading.Event()
 
     def watch():
@@ -147,15 +147,19 @@ def _as_a_job(served, body):
     finally:
         is_over.set()
     assert len(served.client.get(job["result"]).content) > len(body)
-    return time.perf_counter() - started, max(peak) / 1e6
+    return time.perf_counter() - started, max(peak) / 1e6, job["result"]
 
 
 def _growth(served):
-    (few, _), (many, megabytes) = (_as_a_job(served, _area(count)) for count in (2000, 20_000))
+    (few, *_), (many, megabytes, result) = (_as_a_job(served, _area(count)) for count in (2000, 20_000))
     report("2000 airborne soundings over an area, smooth, as a job", few, "s")
     report("20,000", many, "s")
     report("ten times the soundings take", many / few, "times", at_most=15)
     report("peak memory, with the spare process", megabytes, "MB", at_most=2000)
+    for name in ("json", "netcdf", "gpkg", "vtk", "png"):
+        started = time.perf_counter()
+        size = len(served.client.get(result, params={"format": name}).raise_for_status().content)
+        report(f"the stored result as {name}, of {size / 1e6:.3g} MB", time.perf_counter() - started, "s")
 
 
 def run():
