@@ -81,3 +81,9 @@ def job_when(client, location, *statuses, progress=0, seconds=120, **sent):
         return job if job["status"] in statuses and job["progress"] >= progress else None
 
     return wait_for(reached, seconds)
+
+
+def forget_settings(monkeypatch):
+    """So that a client here follows neither the developer's settings nor a proxy."""
+    for name in [name for name in os.environ if name.startswith("SOMMERFELD_") or name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)

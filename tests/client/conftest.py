@@ -1,17 +1,14 @@
-import os
-
 import pytest
 
 import sommerfeld
-from tests.processes import served
+from tests.processes import forget_settings, served
 
 KEY = "a-key-for-the-tests"
 
 
 @pytest.fixture(autouse=True)
 def _no_settings(monkeypatch):
-    for name in [name for name in os.environ if name.startswith("SOMMERFELD_") or name.lower().endswith("_proxy")]:
-        monkeypatch.delenv(name)
+    forget_settings(monkeypatch)
 
 
 @pytest.fixture(scope="session")

@@ -1,18 +1,15 @@
-import os
-
 import pytest
 from typer.testing import CliRunner
 
 from app.cli import catalogue, cli
 from app.cli.remote import Remote
 from tests.app.cli.support import KEY
-from tests.processes import served
+from tests.processes import forget_settings, served
 
 
 @pytest.fixture(autouse=True)
 def _no_settings(monkeypatch):
-    for name in [name for name in os.environ if name.startswith("SOMMERFELD_") or name.lower().endswith("_proxy")]:
-        monkeypatch.delenv(name)
+    forget_settings(monkeypatch)
 
 
 @pytest.fixture(scope="session")
