@@ -90,6 +90,7 @@ def test_an_example_means_the_same(operation, example):
 
 
 @pytest.mark.parametrize(("operation", "example"), [x for x in EXAMPLES if jsonencoded(x.values[1]) != x.values[1]])
+@pytest.mark.slow
 def test_an_example_gets_the_same_answer(client, operation, example):
     plain, encoded = (client.post(operation.path, json=each) for each in (example, jsonencoded(example)))
     assert plain.status_code == 200

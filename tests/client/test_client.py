@@ -58,6 +58,7 @@ def test_complex_results_can_be_inverted_and_the_model_computed_again(service):
     assert again.values == pytest.approx(fit["predicted"].values, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_files_are_paths_and_a_reading_can_be_inverted(service, tmp_path):
     files = EXAMPLES / "towed.xyz", str(EXAMPLES / "towed.gex")
     fit = service.tem.invert(*files, layers=[{}, {"resistivity": {"min": 1, "max": 40}}, {}], lateral=True)

@@ -15,6 +15,7 @@ from tests.processes import COMMAND, wait_for
 
 HEAVY = {"numpy", "scipy", "numba", "fastapi", "starlette", "matplotlib", "services", "schemas"}
 pty = pytest.importorskip("pty")
+pytestmark = pytest.mark.slow
 
 
 def imported_by(*arguments, environment):

@@ -14,6 +14,7 @@ QUICK = [each for each in OPERATIONS if each.path not in ("/v1/csem/invert", "/v
 
 
 @pytest.mark.parametrize("operation", QUICK, ids=lambda each: each.path)
+@pytest.mark.slow
 def test_a_jobs_result_is_what_the_plain_request_returns(client, operation):
     body = list(operation.examples.values())[-1]
     sent = {"content": body["file"], "params": body["options"]} if isinstance(operation, Reading) else {"json": body}

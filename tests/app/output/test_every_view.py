@@ -40,6 +40,7 @@ def written(case, name, source=None):
 
 
 @every_case
+@pytest.mark.slow
 def test_a_revived_answer_is_written_as_the_direct_one_is(case):
     operation, body, _ = encoded(*CASES[case])
     for name in formats(case).keys() - {"json", "png", "svg"}:
@@ -48,6 +49,7 @@ def test_a_revived_answer_is_written_as_the_direct_one_is(case):
 
 
 @every_case
+@pytest.mark.slow
 def test_a_stored_result_has_every_format_when_its_request_is_no_longer_valid(case):
     revived = encoded(*CASES[case])[0].revive(to_json(answer(case).result), lambda: b'{"gone": 1}')
     for name in formats(case).keys() - {"json", "png", "svg", "chart", "csv"}:

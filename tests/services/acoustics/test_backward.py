@@ -41,6 +41,7 @@ def test_the_field_of_a_backward_mode_on_the_axis(method):
 
 
 @pytest.mark.parametrize("attenuation", [0, 1e-4, 0.02, 0.5])
+@pytest.mark.slow
 def test_soft_guides_have_no_understated_error(attenuation):
     rng, backward = np.random.default_rng(int(1e4 * attenuation)), 0
     for _ in range(3):

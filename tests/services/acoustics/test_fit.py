@@ -34,6 +34,7 @@ def test_an_estimate_from_a_noisy_field_is_fitted_as_it_stands():
     np.testing.assert_allclose(numbers(response["predicted"]), numbers(again["reflection"]), atol=1e-12)
 
 
+@pytest.mark.slow
 def test_shear_is_found_in_either_time_convention():
     rock = BASE | {"speed": between(3000, 5000), "shear_speed": between(1000, 2500), "shear_attenuation": 0.2}
     assert_found(fit(exact("rock", time_convention="exp(+iwt)"), [LAYER, rock]), "rock", 1e-3)

@@ -34,6 +34,7 @@ def lossy(attenuation):
 
 @pytest.mark.parametrize("interpolation", BETWEEN)
 @pytest.mark.parametrize(("top", "base"), [("pressure_release", "rigid"), ("rigid", "pressure_release")])
+@pytest.mark.slow
 def test_gradients_of_speed_and_density_against_their_differential_equation(interpolation, top, base):
     water, k = (
         WATER | {"interpolation": interpolation, "attenuation": 0.05},

@@ -12,6 +12,7 @@ WATER = {"speed": 1500, "density": 1000}
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_fluid_and_elastic_layers_in_any_order_against_many_digits(seed):
     model = ocean.random_bottom(np.random.default_rng(seed), loss=seed % 2)
     k = np.array([0, 0.05, 0.13, 0.2, 0.25, 0.4 - 0.03j, 2])

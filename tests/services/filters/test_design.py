@@ -33,6 +33,7 @@ def test_the_reach_holds_in_any_order_of_summation(client, method, length, goal)
 
 
 @pytest.mark.parametrize(("method", "length"), [goal[:2] for goal in GOALS])
+@pytest.mark.slow
 def test_the_stated_reaches_are_the_true_ones(method, length):
     response = by_default(method, length)
     found = [whole_space.reach(response["filter"], order) for order in (0, 1)]

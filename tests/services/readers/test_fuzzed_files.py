@@ -100,6 +100,7 @@ def is_read(method, file, query=()):
 
 
 @pytest.mark.parametrize(("write", "trials"), [(as_text, 600), (as_xls, 12), (as_xlsx, 12)])
+@pytest.mark.slow
 def test_a_changed_file_is_read_or_refused(write, trials):
     outcomes = set()
     for trial in range(trials * EFFORT):

@@ -42,6 +42,7 @@ def holds(variable, values):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_every_computed_array_is_there_with_its_error_and_named_dimensions(case, read, tmp_path):
     answer = answer_to(*CASES[case])
     dataset, document = read(answer.view.formats["netcdf"].write(answer)), json.loads(to_json(answer.result))

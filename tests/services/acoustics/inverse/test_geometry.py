@@ -61,6 +61,7 @@ def test_two_receivers_recover_the_track_from_a_nominal_height():
     assert rms(numbers(response["reflection"]) - true["reflection"]) < 0.012
 
 
+@pytest.mark.slow
 def test_every_offset_is_found_at_slant_ranges_in_any_order_and_the_other_convention():
     uncertainty = {"source_height": 1, "water_speed": 2, "source_strength": 0.2}
     request, true = drawn_survey(3, THESIS, uncertainty, "sand", source=135)
@@ -140,6 +141,7 @@ def test_an_exact_geometry_is_questioned_with_the_sizes_that_an_error_would_have
     assert exact["reflection"] == response["reflection"]
 
 
+@pytest.mark.slow
 def test_a_track_that_cannot_be_found_is_warned_of_and_its_errors_stay_large():
     request, _ = drawn_survey(0, THESIS, {}, source=135, count=150, reach=500)
     # As if the two receivers had been passed on different tows.

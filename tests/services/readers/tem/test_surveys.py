@@ -295,6 +295,7 @@ def mutated(text, chance):
 
 
 @pytest.mark.parametrize("files", [AARHUS, GA, PLAIN, LISTED, {"a.xyz": PROCESSED, "a.gex": GEX}])
+@pytest.mark.slow
 def test_damaged_files_are_read_or_refused(files):
     chance = random.Random(1)
     options = TemFileOptions(unit="pV/Am4" if files is PLAIN else None)
