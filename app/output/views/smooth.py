@@ -7,6 +7,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from app.output.sketch import Plot, Trace
 from schemas.numbers import Bools, Floats, Ints
+from services.numerics.runs import run_edges
 
 # A line is drawn in steps of at most this share of its length, which the eye does not see as corners.
 _LONGEST_STEP = 1 / 100
@@ -34,7 +35,7 @@ def line(trace: Trace, is_log_x: bool = False, is_log_y: bool = False) -> Trace:
 
 def runs(is_in: Bools) -> list[Ints]:
     """The indices of each stretch that is true."""
-    edges = np.flatnonzero(np.diff(is_in, prepend=False, append=False)).reshape(-1, 2)
+    edges = run_edges(is_in)
     return [np.arange(start, stop) for start, stop in edges]
 
 

@@ -9,6 +9,7 @@ from services.acoustics.inverse.thesis import height_damage
 from services.acoustics.inverse.track import Track
 from services.hankel.sums import fourier_sum
 from services.numerics.estimate import Estimate
+from services.numerics.runs import run_edges
 
 # The thesis's interpolation copes with samples a little more than half a wavelength apart.
 _COARSEST = 1.5 * np.pi
@@ -166,7 +167,7 @@ def misfit(chi_squared: float, noise_share: float, is_given: bool) -> list[Notic
 def spans(places: Floats, chosen: Bools) -> str:
     """The first few runs of chosen places, in words."""
     order = np.argsort(places)
-    edges = np.flatnonzero(np.diff(chosen[order], prepend=False, append=False)).reshape(-1, 2)
+    edges = run_edges(chosen[order])
     ends = places[order[edges - np.array([0, 1])]]
     runs = [" to ".join(dict.fromkeys(f"{end:.4g}" for end in run)) for run in ends]
     return ", ".join(runs[:4]) + (" and more" if len(runs) > 4 else "")

@@ -7,6 +7,7 @@ import numpy as np
 
 from schemas.numbers import Bools, Floats
 from schemas.results import Notice
+from services.numerics.runs import run_edges
 from services.readers.tem.systems import spoken
 
 _LISTED = 6
@@ -27,7 +28,7 @@ class Omissions:
         self._soundings[reason] += int(left_out.any(axis=1).sum())
         by_system = np.split(left_out.any(axis=0), np.cumsum([len(each) for each in times])[:-1])
         for number, (own, gates) in enumerate(zip(times, by_system, strict=True), 1):
-            edges = np.flatnonzero(np.diff(gates, prepend=False, append=False)).reshape(-1, 2)
+            edges = run_edges(gates)
             label = f" in system {number}" * (len(times) > 1)
             self._spans[reason].setdefault(label, []).extend(
                 own[[first, stop - 1]].tolist() for first, stop in edges.tolist()
