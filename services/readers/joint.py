@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -38,11 +39,16 @@ _READERS = {
 def read(files: Files, options: JointFileOptions) -> JointFileResponse:
     """The soundings in the files of two or three methods, paired for a joint inversion."""
     own = {method: _options_of(method, options) for method in _READERS}
-    by_method = _as_told(named(files), options.methods) if options.methods else _by_trial(named(files), own)
+
+    @lru_cache(2)  # A method's only file is then not read again after its trial.
+    def reading(method: str, *some: NamedFile) -> Any:
+        return _READERS[method].read(list(some), own[method])
+
+    by_method = _as_told(named(files), options.methods) if options.methods else _by_trial(named(files), reading)
     if len(by_method) < 2:
         found = f"These are all of {next(iter(by_method))}, or of no method that could be told."
         raise RefusalError("methods", f"{found} Send the files of two methods together, and name each one's method.")
-    results = {method: _read(method, each, own[method]) for method, each in by_method.items()}
+    results = {method: _read(method, each, reading) for method, each in by_method.items()}
     soundings = _paired({method: _picked(result, options.pick) for method, result in results.items()}, options)
     return JointFileResponse(
         soundings=soundings,
@@ -75,13 +81,13 @@ def _as_told(files: list[NamedFile], text: str) -> dict[str, list[NamedFile]]:
     return {method: [file for file, own in pairs if own == method] for method in _READERS if method in methods}
 
 
-def _by_trial(files: list[NamedFile], options: dict[str, BaseModel]) -> dict[str, list[NamedFile]]:
+def _by_trial(files: list[NamedFile], reading: Callable[..., Any]) -> dict[str, list[NamedFile]]:
     """What is no table of the first two methods is left to TEM, whose files may be readable only together."""
 
     def method_of(file: NamedFile) -> str:
         for method in ("resistivity", "loops"):
             try:
-                _READERS[method].read([file], options[method])
+                reading(method, file)
             except RefusalError:
                 continue
             return method
@@ -90,9 +96,9 @@ def _by_trial(files: list[NamedFile], options: dict[str, BaseModel]) -> dict[str
     return _as_told(files, ",".join(map(method_of, files)))
 
 
-def _read(method: str, files: list[NamedFile], options: BaseModel) -> Any:
+def _read(method: str, files: list[NamedFile], reading: Callable[..., Any]) -> Any:
     try:
-        result = _READERS[method].read(files, options)
+        result = reading(method, *files)
     except RefusalError as refusal:
         names = ", ".join(repr(each.name) for each in files)
         where = f"{names}, read as {method} (`methods` can say otherwise): "

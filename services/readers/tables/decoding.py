@@ -4,7 +4,7 @@ import codecs
 import re
 
 from schemas.base import RefusalError
-from schemas.limits import MAX_TABLE_ROWS
+from schemas.limits import MAX_FILE_BYTES, MAX_TABLE_ROWS
 from schemas.results import Notice
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -78,3 +78,8 @@ def _code_page(start: bytes) -> str:
     if len(_CYRILLIC_WORD.findall(start)) > len(_ACCENTED.findall(start)):
         return "cp1251"
     return "cp1254" if _TURKISH_LETTER.search(start) else "cp1252"
+
+
+def require_size(content: bytes, label: str = "") -> None:
+    if len(content) > MAX_FILE_BYTES:
+        raise RefusalError("body", f"{label}The limit for a file is {MAX_FILE_BYTES} bytes. Split it.")

@@ -6,12 +6,13 @@ from statistics import mode
 from typing import Any, TypeVar
 
 from schemas.base import RefusalError
-from schemas.limits import MAX_FILE_BYTES, MAX_MODELS, MAX_SHEETS, MAX_TABLE_CELLS, MAX_TABLE_COLUMNS
+from schemas.limits import MAX_MODELS, MAX_SHEETS, MAX_TABLE_CELLS, MAX_TABLE_COLUMNS
 from schemas.reading import Separator, TableOptions
 from schemas.results import Meta, Notice
 from services.readers.tables import body_rows, decoding, delimited, workbooks
 from services.readers.tables.cells import Row, checked, is_number, quoted
 from services.readers.tables.columns import ColumnReader
+from services.readers.tables.decoding import require_size
 from services.readers.tables.header_rows import TITLE_ROWS, Vocabulary, find_header
 from services.readers.tables.headers import Header, parse_header
 from services.readers.tables.table import Table
@@ -48,8 +49,7 @@ def read_soundings(file: bytes, options: Options, vocabulary: Vocabulary, find: 
 
 
 def read_tables(file: bytes, options: TableOptions, vocabulary: Vocabulary) -> Contents:
-    if len(file) > MAX_FILE_BYTES:
-        raise RefusalError("body", f"The limit for a file is {MAX_FILE_BYTES} bytes. Split it.")
+    require_size(file)
     if not file.strip():
         raise RefusalError("body", "It is empty. Send the file as the raw body, as curl's --data-binary @FILE does.")
     if file.startswith(b"--") and b"content-disposition: form-data" in file[:300].lower():

@@ -7,10 +7,10 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from schemas.base import RefusalError
-from schemas.limits import MAX_FILE_BYTES, MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_LINE
+from schemas.limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_LINE
 from schemas.reading import NamedFile
 from services.readers.tables.cells import Row, checked, number, quoted
-from services.readers.tables.decoding import decode
+from services.readers.tables.decoding import decode, require_size
 
 _DEFINITION = re.compile(r"\s*DEFN[\s\d]*ST\s*=\s*\w+\s*(?:,\s*RT\s*=\s*+(\w*))?\s*;(.*)", re.IGNORECASE)
 _FORMAT = re.compile(r"(\d{0,6})([AIFEDGLX])(\d{0,4})(?:\.\d+)?(?:E\d)?", re.IGNORECASE)
@@ -28,9 +28,9 @@ class Column(NamedTuple):
     description: str = ""
 
 
-def opening(content: bytes) -> str:
+def opening(content: bytes, size: int = 20_000) -> str:
     """Enough of a file's text to tell its format by, in any encoding that has ASCII's letters."""
-    return content[:20_000].replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
+    return content[:size].replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
 
 
 def is_definition(file: NamedFile) -> bool:
@@ -43,8 +43,7 @@ def is_prose(file: NamedFile) -> bool:
 
 
 def text_lines(file: NamedFile, encoding: str | None) -> list[str]:
-    if len(file.content) > MAX_FILE_BYTES:
-        raise RefusalError("body", f"The limit for a file is {MAX_FILE_BYTES} bytes. Split it.")
+    require_size(file.content)
     lines = decode(file.content, encoding)[0]
     if max(map(len, lines)) > 2 * MAX_TABLE_LINE:
         raise RefusalError("body", f"{file.name!r} has a line of over {2 * MAX_TABLE_LINE} characters. Divide it.")

@@ -52,7 +52,7 @@ def first_column(reader: ColumnReader, meaning: str) -> int | None:
     """The first of this meaning that is not empty."""
     meaning_of = site_meaning if meaning in _SITE_NAMES else place_meaning
     columns = (column for column, header in enumerate(reader.table.headers) if meaning_of(header) == meaning)
-    return next((column for column in columns if any(reader.table.labels(column))), None)
+    return next((column for column in columns if reader.table.is_filled(column)), None)
 
 
 def station_columns(reader: ColumnReader) -> dict[int, str]:

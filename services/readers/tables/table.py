@@ -53,6 +53,10 @@ class Table:
         """A column as text, in which a workbook's 7.0 is 7."""
         return ["" if is_absent(cell := row.cells[column]) else as_text(cell) for row in checked(self.rows)]
 
+    def is_filled(self, column: int) -> bool:
+        """Whether any of its cells has a label."""
+        return any(not is_absent(cell := row.cells[column]) and as_text(cell) for row in checked(self.rows))
+
     def numbers(self, columns: Sequence[int]) -> Floats:
         """Values as [row][column], with NaN where a cell is empty or an error. Other text is refused."""
         decimal = self.options.decimal or self._find_decimal(columns)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from schemas.base import RefusalError
-from schemas.limits import MAX_FILE_BYTES, MAX_MODELS
+from schemas.limits import MAX_MODELS
 from schemas.reading import Files, NamedFile
 from schemas.results import Meta, Notice
 from schemas.tem_files import TemFileOptions, TemFileResponse, TemSounding
@@ -15,6 +15,7 @@ from services.readers.lacking import placed
 from services.readers.locating import locate, name_lines
 from services.readers.several_files import named
 from services.readers.tables.cells import checked
+from services.readers.tables.decoding import require_size
 from services.readers.tables.stations import UNNAMED, full_name
 from services.readers.tem import ground, surveys
 from services.readers.tem.binary import refuse_binary
@@ -87,8 +88,7 @@ def _survey(file: NamedFile, descriptions: list[NamedFile], options: TemFileOpti
 
 
 def _require_readable(file: NamedFile, label: str) -> None:
-    if len(file.content) > MAX_FILE_BYTES:
-        raise RefusalError("body", f"{label}The limit for a file is {MAX_FILE_BYTES} bytes. Split it.")
+    require_size(file.content, label)
     if not file.content.strip():
         remedy = "Send the file as the raw body, as curl's --data-binary @FILE does."
         raise RefusalError("body", f"{label}It is empty. {remedy}")

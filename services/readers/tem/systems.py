@@ -27,6 +27,12 @@ def with_gates(system: dict[str, Any], kept: Bools) -> dict[str, Any]:
     return system | {"times": gate_times(system)[kept].tolist()}
 
 
+def rectangle(sides: list[float]) -> dict[str, Any]:
+    """A loop about the origin, from its two sides (m) or a square's one."""
+    x, y = sides[0] / 2, sides[-1] / 2
+    return {"type": "polygon", "points": [[-x, -y], [x, -y], [x, y], [-x, y]]}
+
+
 def validated(systems: SystemsJson, sounding: str) -> list[TemSystem]:
     try:
         return list(_SYSTEMS.validate_python(systems))

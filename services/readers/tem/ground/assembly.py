@@ -17,7 +17,7 @@ from services.readers.tem.ground.contents import Channel, Contents, Setup, Stati
 from services.readers.tem.ground.options import apply_options
 from services.readers.tem.ground.units import reading_unit
 from services.readers.tem.recording import Decay, Recording
-from services.readers.tem.systems import with_gates
+from services.readers.tem.systems import rectangle, with_gates
 
 
 def assemble(contents: Contents, options: TemFileOptions) -> Recording:
@@ -114,7 +114,7 @@ def _system(channel: Channel, setup: Setup) -> dict[str, Any]:
     unit = reading_unit(channel.unit)
     assert unit
     system = setup.system or {
-        "transmitter": _rectangle(setup.sides or []),
+        "transmitter": rectangle(setup.sides or []),
         "receiver": setup.receiver,
         "waveform": pulses.waveform(setup),
         "filters": setup.filters,
@@ -122,11 +122,6 @@ def _system(channel: Channel, setup: Setup) -> dict[str, Any]:
     timing = {"gates": _gates(*channel.gates)} if channel.gates else {"times": _rounded(channel.times)}
     kind = {"quantity": "b" if unit.is_field else "voltage", "per": "moment" if unit.per_transmitter else "current"}
     return {key: value for key, value in system.items() if key not in ("times", "gates")} | timing | kind
-
-
-def _rectangle(sides: list[float]) -> dict[str, Any]:
-    x, y = sides[0] / 2, sides[-1] / 2
-    return {"type": "polygon", "points": [[-x, -y], [x, -y], [x, y], [-x, y]]}
 
 
 def _gates(start: Floats, end: Floats) -> dict[str, list[float]]:

@@ -7,6 +7,7 @@ from schemas.reading import NamedFile
 from schemas.results import Notice
 from schemas.tem_files import TemFileOptions
 from services.readers.tables.decoding import decode
+from services.readers.tables.gdf2 import opening
 from services.readers.tem.ground import plain_table, temfast, usf, zonge
 from services.readers.tem.ground.assembly import assemble
 from services.readers.tem.recording import Recording
@@ -20,13 +21,8 @@ _ROW_OF_NUMBERS = re.compile(r'^[ \t"]*[-+.\d]', re.M)
 _SAMPLE = 40_000
 
 
-def _start(file: NamedFile) -> str:
-    """Its ASCII letters, in any encoding."""
-    return file.content[:_SAMPLE].replace(b"\0", b"").replace(b"\r", b"\n").decode("ascii", "ignore")
-
-
 def _format(file: NamedFile) -> str | None:
-    start = _start(file)
+    start = opening(file.content, _SAMPLE)
     return next((name for name, mark in _MARKS.items() if mark.search(start)), None)
 
 
@@ -36,7 +32,7 @@ def is_instrument_file(file: NamedFile) -> bool:
 
 def is_mde(file: NamedFile) -> bool:
     """Whether it has Zonge's keywords and no readings."""
-    return _format(file) == "zonge" and not _ROW_OF_NUMBERS.search(_start(file))
+    return _format(file) == "zonge" and not _ROW_OF_NUMBERS.search(opening(file.content, _SAMPLE))
 
 
 def read(
@@ -45,7 +41,7 @@ def read(
     """None for a file that may be a survey with a record in each row."""
     kind = _format(file)
     if kind is None:
-        contents = plain_table.parse(file, _start(file), descriptions, options)
+        contents = plain_table.parse(file, opening(file.content, _SAMPLE), descriptions, options)
         return assemble(contents, options) if contents else None
     lines, warnings = decode(file.content, options.encoding)
     if kind == "zonge":

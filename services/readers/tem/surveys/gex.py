@@ -11,6 +11,7 @@ from schemas.numbers import Floats
 from services.readers.tables.cells import checked, quoted
 from services.readers.tem.surveys.channel import Channel, Findings, Json, numbers_in, validated
 from services.readers.tem.surveys.waveforms import waveform
+from services.readers.tem.systems import rectangle
 
 FORMAT = "Aarhus .gex"
 _SECTION = re.compile(r"\s*\[([^\]]*)\]")
@@ -120,8 +121,7 @@ def _transmitter(general: _Section, findings: Findings) -> Json:
     if corners:
         return {"type": "polygon", "points": corners[:-1] if corners[0] == corners[-1] else corners}
     if sides := general.numbers("TxLoopSides", 2):
-        x, y = sides[0] / 2, sides[1] / 2
-        return {"type": "polygon", "points": [[-x, -y], [x, -y], [x, y], [-x, y]]}
+        return rectangle(sides)
     if (area := general.number("TxLoopArea", 0)) <= 0:
         raise RefusalError("body", f"{general.where} has no loop. Add TxLoopPoint rows, TxLoopSides or TxLoopArea.")
     fault = f"{general.where} gives only the loop's area, and it was taken as a circle."
