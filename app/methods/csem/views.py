@@ -11,8 +11,10 @@ from app.output.views import common, fits, smooth
 from app.output.views.sweeps import MOST_CURVES, Series, Sweep, joined, most_varied
 from schemas.chart import Scale
 from schemas.csem import Component, CsemBatch, CsemRequest, CsemResponse, Dipole, Fields, Receivers, Wire
+from schemas.csem_transient import CsemTransientResponse
+from schemas.earth import Earths
 from schemas.inversion import CsemFit
-from schemas.numbers import Bools, Floats, Ints
+from schemas.numbers import Bools, Floats
 from services.em.csem import tolerance_of
 from services.surveys.parameters import Parameters
 
@@ -21,26 +23,42 @@ _UNWRAPPED = "Time goes as exp(+iωt). Phases are unwrapped from each value to t
 
 
 def forward_table(result: CsemResponse) -> Table:
-    table = common.model_column(next(iter(result.fields.values())).re, 2) + _survey_columns(result)
-    for name, field in result.fields.items():
-        table += computed(name, field)
+    models = common.model_column(next(iter(result.fields.values())).re, 2)
+    return models + _survey_columns(result) + field_columns(result)
+
+
+def field_columns(result: CsemResponse | CsemTransientResponse) -> Table:
+    """The fields, and then their derivatives."""
+    table = [column for name, field in result.fields.items() for column in computed(name, field)]
     for name in result.fields:
         table += common.derivative_columns(name, common.derivatives_in(result.jacobian, itemgetter(name)))
     return table
 
 
+def drawn_components(result: CsemResponse | CsemTransientResponse) -> list[Component]:
+    """Those that exceed their error somewhere, or all if none does."""
+    seen = [name for name, each in result.fields.items() if (np.abs(common.values_of(each)) > each.error).any()]
+    return seen or list(result.fields)
+
+
+def slopes_and_notes(
+    result: CsemResponse | CsemTransientResponse, drawn: list[Component], sweep: Sweep, earths: Earths
+) -> tuple[list[Plot], list[str]]:
+    """The first drawn component's sensitivities, and notes that also name the components left out."""
+    name, absent = drawn[0], [each.capitalize() for each in result.fields if each not in drawn]
+    derivatives = common.derivatives_in(result.jacobian, itemgetter(name))
+    slopes, notes = common.sensitivities(name.capitalize(), result.fields[name], derivatives, sweep, earths)
+    return slopes, notes + [f"Zero to within their error, and not drawn: {', '.join(absent)}."] * bool(absent)
+
+
 def forward_sketch(result: CsemResponse, request: CsemRequest | CsemBatch) -> Sketch:
     """The electric and the magnetic field side by side, each with its phase beneath it."""
-    drawn = {name: each for name, each in result.fields.items() if (np.abs(common.values_of(each)) > each.error).any()}
-    absent = [name for name in result.fields if name not in drawn] if drawn else []
-    kinds = _by_kind(drawn or result.fields)
+    drawn = drawn_components(result)
+    kinds = _by_kind({name: result.fields[name] for name in drawn})
     label, offsets = _offsets(request.source, result.receivers)
     sweep = _sweep(result, label, offsets, kinds).over_models(next(iter(result.fields.values())).re, 2)
     pairs = [_forward_plots(result, request, kind, fields, sweep) for kind, fields in kinds.items()]
-    name, field = next(iter((drawn or result.fields).items()))
-    derivatives = common.derivatives_in(result.jacobian, itemgetter(name))
-    slopes, notes = common.sensitivities(name.capitalize(), field, derivatives, sweep, request.earths)
-    notes += [f"Zero to within their error, and not drawn: {', '.join(map(str.capitalize, absent))}."] * bool(absent)
+    slopes, notes = slopes_and_notes(result, drawn, sweep, request.earths)
     notes.append(_UNWRAPPED)
     plots = [pair[row] for row in range(2) for pair in pairs] + slopes
     title = f"Fields of {source_name(request.source)}"
@@ -72,14 +90,15 @@ def fit_table(fit: CsemFit) -> Table:
 
 
 def fit_sketch(fit: CsemFit) -> Sketch:
-    kinds, readings = _by_kind(fit.observed), _readings(fit)
+    kinds = _by_kind(fit.observed)
+    marks = fits.outlier_marks(fit, (len(fit.observed) * len(fit.frequencies) * len(fit.offsets),))
     plots: list[Plot] = []
     sweep = _sweep(fit, "Offset (m)", np.array(fit.offsets), kinds)
     for kind, fields in kinds.items():
         amplitudes, phases = [], []
         for colour, (name, series) in enumerate((name, series) for name in fields for series in sweep.series):
             own = replace(series, label=joined(name.capitalize(), series.label))
-            amplitude, phase = _compared(own, fit, name, readings[name], sweep.scale, colour)
+            amplitude, phase = _compared(own, fit, name, marks, sweep.scale, colour)
             amplitudes += amplitude
             phases += phase
         plots += map(smooth.lines, _plots(kind, sweep, amplitudes, phases))
@@ -90,27 +109,23 @@ def fit_sketch(fit: CsemFit) -> Sketch:
 
 
 def _compared(
-    series: Series, fit: CsemFit, name: Component, readings: Ints, scale: Scale, colour: int
+    series: Series, fit: CsemFit, name: Component, marks: dict[str, Bools], scale: Scale, colour: int
 ) -> tuple[list[Trace], list[Trace]]:
     """Amplitudes and phases. Each observed phase is put on the turn that is nearest to the predicted one."""
-    observed, predicted, own = fit.observed[name], fit.predicted[name], readings.flat[series.index]
+    observed, predicted = fit.observed[name], fit.predicted[name]
+    # The indices of its readings, as `exclude` counts them.
+    own = list(fit.observed).index(name) * observed.error.size + series.index
     data, model = series.of(common.values_of(observed)), series.of(common.values_of(predicted))
     error, phase = series.of(observed.error), common.unwrapped_phase(model)
     seen = phase + (np.angle(data, deg=True) - phase + 180) % 360 - 180
     spread = common.around(np.abs(data), error / np.sqrt(2))
-    marks = {why: which[own] for why, which in fits.outlier_marks(fit, (len(fit.observed) * readings.size,)).items()}
-    amplitudes = Trace(series.x, np.abs(data), series.label, "points", colour, spread, marked=marks, readings=own)
+    marked = {why: which[own] for why, which in marks.items()}
+    amplitudes = Trace(series.x, np.abs(data), series.label, "points", colour, spread, marked=marked, readings=own)
     phases = replace(amplitudes, y=seen, label=None, spread=common.around(seen, common.phase_error(data, error)))
     return (
         [fits.prediction(series.x, np.abs(model), scale, colour), amplitudes],
         [fits.prediction(series.x, phase, scale, colour), phases],
     )
-
-
-def _readings(fit: CsemFit) -> dict[Component, Ints]:
-    """The index of each, as `exclude` counts them."""
-    count = len(fit.frequencies) * len(fit.offsets)
-    return {name: place * count + np.arange(count) for place, name in enumerate(fit.observed)}
 
 
 def _outliers(fit: CsemFit) -> dict[Component, Bools]:

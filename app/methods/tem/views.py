@@ -1,6 +1,7 @@
 """Time-domain EM: the decay, and its apparent resistivity."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -80,11 +81,13 @@ def fit_sketch(fit: TemFit) -> Sketch:
 
 
 def file_table(result: TemFileResponse) -> Table:
-    return soundings.table(_with_systems(result, result.soundings), sounding_table)
+    shared = _readings_of(result.system) if result.system else None
+    return soundings.table(result.soundings, partial(sounding_table, shared=shared))
 
 
-def sounding_table(sounding: TemSounding) -> Table:
-    readings, unit = _readings_of(sounding)
+def sounding_table(sounding: TemSounding, shared: tuple[TemReadings, str] | None = None) -> Table:
+    """`shared` are the readings and the unit of the file's system, for a sounding that has none of its own."""
+    readings, unit = shared if shared and not sounding.system else _readings_of(sounding.system)
     return [
         *_reading_columns(readings),
         *given("height", sounding.height, "m"),
@@ -95,10 +98,11 @@ def sounding_table(sounding: TemSounding) -> Table:
 
 
 def file_sketch(result: TemFileResponse) -> Sketch:
-    drawn = _with_systems(result, [result.soundings[index] for index in evenly(len(result.soundings), MOST_CURVES)])
+    drawn = [result.soundings[index] for index in evenly(len(result.soundings), MOST_CURVES)]
     traces, times = [], []
     for colour, sounding in enumerate(drawn):
-        (readings, unit), values = _readings_of(sounding), _measured(sounding.response, sounding.exclude)
+        readings, unit = _readings_of(sounding.system or result.system)
+        values = _measured(sounding.response, sounding.exclude)
         sweep, marks = _sweep(readings), {fits.EXCLUDED: fits.chosen(sounding.exclude, values.shape)}
         error = np.zeros(len(values)) if sounding.absolute_error is None else sounding.absolute_error
         lines = [replace(each, label=None) for each in sweep.traces(values, {})]
@@ -127,16 +131,12 @@ def system_sketch(result: SystemFileResponse) -> Sketch:
     return Sketch("Waveforms and gates, as read", plots, [], min(len(plots), 2))
 
 
-def _with_systems(result: TemFileResponse, some: list[TemSounding]) -> list[TemSounding]:
-    return [each if each.system else each.model_copy(update={"system": result.system}) for each in some]
-
-
 def _validated(systems: SystemsJson) -> list[TemSystem]:
     return [*map(TemSystem.model_validate, systems)]
 
 
-def _readings_of(sounding: TemSounding) -> tuple[TemReadings, str]:
-    systems = _validated(sounding.system or [])
+def _readings_of(given: SystemsJson | None) -> tuple[TemReadings, str]:
+    systems = _validated(given or [])
     return TemReadings.of(systems), unit_of(systems)
 
 
