@@ -91,6 +91,16 @@ export class Computation {
     return (await this.fetch("json", monitor)).json();
   }
 
+  /**
+   * The same, for a caller that wants no other format. It throws if the work was cancelled meanwhile.
+   * @param {Monitor} monitor
+   */
+  async jsonOnce(monitor) {
+    const result = await this.json(monitor).finally(() => this.release());
+    monitor.signal.throwIfAborted();
+    return result;
+  }
+
   /** Deletes its job. A later `fetch` computes it again. */
   release() {
     withJobs.delete(this);

@@ -269,10 +269,7 @@ export class Editor {
 
   /** @type {(body: JsonObject, asJob: boolean, monitor: Monitor) => Promise<EarthFit>} */
   async #json(body, asJob, monitor) {
-    const computation = new Computation(this.#route, body, asJob);
-    const fit = await computation.json(monitor).finally(() => computation.release());
-    monitor.signal.throwIfAborted();
-    return /** @type {EarthFit} */ (fit);
+    return /** @type {EarthFit} */ (await new Computation(this.#route, body, asJob).jsonOnce(monitor));
   }
 
   /** @param {(draft: Draft) => JsonObject} requestOf */

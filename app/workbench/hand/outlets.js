@@ -40,8 +40,7 @@ function openForward({ route, host, answer, wait }, { to, toRequest, pin }) {
   if (!shown) return;
   const computation = new Computation(route, evaluationOf(shown.draft), false);
   wait(async (monitor) => {
-    const fit = await computation.json(monitor).finally(() => computation.release());
-    monitor.signal.throwIfAborted();
+    const fit = await computation.jsonOnce(monitor);
     const pinned = pin ? { computation, chart: shown.chart, name: pin } : undefined;
     host.open(to, { body: toRequest(fit, computation.body), pinned });
   });
